@@ -1,0 +1,126 @@
+package main
+
+import (
+	"math"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+)
+
+const (
+	// Adding magic rounds a number to a whole one, and leaves that in the low bits.
+	magic = 0x1.8p52
+
+	// ln 2 and π/2 in parts, for Cody and Waite's reduction (1980).
+	ln2High = 0x1.62e42fefa38p-1
+	ln2Low  = math.Ln2 - ln2High
+	halfPi1 = 0x1.921fb54442d18p0
+	halfPi2 = 0x1.1a62633145c07p-54
+	halfPi3 = math.Pi/2 - halfPi1 - halfPi2
+)
+
+func elementary() {
+	mapped("exp", 1, 1, exp)
+	mapped("log", 1, 1, log)
+
+	k := begin("sinCos", " (largest float64)")
+	in, sines, cosines, largest := k.register(a), k.register(dst), k.register(b), zero()
+	k.loop(1, func(l lanes) {
+		x := l.load(in)
+		size := do(VANDPD, x, bits(signBit-1))
+		VMAXPD(largest, size, largest)
+		sin, cos := sinCos(size)
+		l.store(do(VXORPD, sin, do(VANDPD, x, bits(signBit))), sines)
+		l.store(cos, cosines)
+	})
+	Store(across(VMAXPD, largest), ReturnIndex(0))
+	end()
+}
+
+// fma returns x·y + z, rounded once.
+func fma(x vector, y, z Op) vector {
+	v := inRegister(z)
+	VFMADD231PD(y, x, v)
+	return v
+}
+
+// series returns Σ coefficient(i)·xⁱ over i < terms, by Horner's rule.
+func series(x vector, terms int, coefficient func(i int) float64) vector {
+	sum := inRegister(number(coefficient(terms - 1)))
+	for i := terms - 2; i >= 0; i-- {
+		VFMADD213PD(number(coefficient(i)), x, sum)
+	}
+	return sum
+}
+
+func overFactorial(n int) float64 { return 1 / math.Gamma(float64(n+1)) }
+
+// nearest returns the whole number nearest x·scale, and that plus magic.
+func nearest(x vector, scale float64) (whole, shifted vector) {
+	shifted = fma(x, number(scale), number(magic))
+	return do(VSUBPD, shifted, number(magic)), shifted
+}
+
+// exp x = 2ᵏ exp r, with |r| ≤ ½ ln 2 and Taylor's series to r¹³.
+func exp(in []vector) vector {
+	// These return their second operand when it is NaN.
+	x := do(VMAXPD, inRegister(number(-746)), do(VMINPD, inRegister(number(710)), in[0]))
+	k, shifted := nearest(x, math.Log2E)
+	r := fma(k, number(-ln2Low), fma(k, number(-ln2High), x))
+	result := series(r, 14, overFactorial)
+
+	// 2ᵏ comes in two halves, so that neither overflows or is subnormal.
+	exponents := do(VPADDQ, shifted, bits(2*1023))
+	half := shift(VPSRLQ, exponents, 1)
+	rest := do(VPSUBQ, exponents, half)
+	return do(VMULPD, do(VMULPD, result, shift(VPSLLQ, half, 52)), shift(VPSLLQ, rest, 52))
+}
+
+// ln x = k ln 2 + ln(1 + f), with 1 + f between √½ and √2. With s = f/(2 + f),
+// ln(1 + f) = 2 artanh s = f − ½f² + s(½f² + R), and R = 2s²/3 + 2s⁴/5 + ….
+func log(in []vector) vector {
+	x := in[0]
+	subnormal := compare(x, isLess, number(0x1p-1022))
+	normal := blend(subnormal, do(VMULPD, x, number(0x1p54)), x)
+
+	rootHalf := math.Float64bits(math.Sqrt2 / 2)
+	moved := do(VPADDQ, normal, bits(math.Float64bits(1)-rootHalf))
+	k := do(VSUBPD, do(VORPD, shift(VPSRLQ, moved, 52), number(0x1p52)), number(0x1p52+1023))
+	k = do(VSUBPD, k, do(VANDPD, subnormal, number(54)))
+	f := do(VSUBPD, do(VPADDQ, do(VANDPD, moved, bits(1<<52-1)), bits(rootHalf)), number(1))
+
+	s := do(VDIVPD, f, do(VADDPD, f, number(2)))
+	z := do(VMULPD, s, s)
+	halfSquare := do(VMULPD, do(VMULPD, f, f), number(0.5))
+	tail := fma(z, series(z, 10, func(i int) float64 { return 2 / float64(2*i+3) }), halfSquare)
+	small := do(VSUBPD, fma(s, tail, do(VMULPD, k, number(ln2Low))), halfSquare)
+	result := fma(k, number(ln2High), do(VADDPD, f, small))
+
+	result = blend(compare(x, isLess, number(math.Inf(1))), result, x) // +∞ and NaN stay
+	result = blend(compare(x, isEqual, number(0)), number(math.Inf(-1)), result)
+	return do(VORPD, result, compare(x, isLess, number(0))) // all ones is NaN
+}
+
+// sinCos writes x ≥ 0 as kπ/2 + r + low, with |r| ≤ π/4, and takes Taylor's
+// series to r¹⁷ and r¹⁶. The last two bits of k choose the quadrant.
+func sinCos(x vector) (sin, cos vector) {
+	k, quadrant := nearest(x, 2/math.Pi)
+	exact := fma(k, number(-halfPi1), x)
+	second := do(VMULPD, k, number(halfPi2))
+	r := do(VSUBPD, exact, second)
+	lost := do(VADDPD, do(VSUBPD, do(VSUBPD, exact, r), second), fma(k, number(-halfPi2), second))
+	low := fma(k, number(-halfPi3), lost)
+
+	z := do(VMULPD, r, r)
+	alternating := func(first int) func(int) float64 {
+		return func(i int) float64 { return float64(2*(i%2)-1) * overFactorial(first+2*i) }
+	}
+	s := do(VADDPD, r, fma(do(VMULPD, r, z), series(z, 8, alternating(3)), low))
+	c := do(VMULPD, r, low)
+	VFMSUB231PD(series(z, 8, alternating(2)), z, c)
+	c = do(VADDPD, c, number(1))
+
+	odd := shift(VPSLLQ, quadrant, 63)
+	sinSign := do(VANDPD, shift(VPSLLQ, quadrant, 62), bits(signBit))
+	return do(VXORPD, blend(odd, c, s), sinSign), do(VXORPD, blend(odd, s, c), do(VXORPD, sinSign, odd))
+}
