@@ -1,0 +1,122 @@
+// Package text reads files as people save them, and points at places in them.
+package text
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// Limits on the size of a file, in bytes.
+const (
+	MaxSource = 16 << 20 // a formula or a script
+	MaxData   = 1 << 30  // a table or a start
+)
+
+// A Reader returns the bytes of a file, or an error if it has more than limit.
+type Reader func(path string, limit int) ([]byte, error)
+
+// FromDisk is the Reader of the file system.
+func FromDisk(path string, limit int) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, describe(path, err)
+	}
+	defer func() { _ = file.Close() }()
+	var content bytes.Buffer
+	if info, err := file.Stat(); err == nil && info.Size() > int64(limit) {
+		return nil, tooLarge(path, limit)
+	} else if err == nil {
+		content.Grow(int(info.Size()) + bytes.MinRead)
+	}
+	if _, err := content.ReadFrom(io.LimitReader(file, int64(limit)+1)); err != nil {
+		return nil, describe(path, err)
+	}
+	if content.Len() > limit {
+		return nil, tooLarge(path, limit)
+	}
+	return content.Bytes(), nil
+}
+
+func tooLarge(path string, limit int) error {
+	return fmt.Errorf("%s is larger than the limit of %d MB", path, limit>>20)
+}
+
+func describe(path string, err error) error {
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathError.Err
+	}
+	return fmt.Errorf("cannot read %s: %w", path, err)
+}
+
+// Read returns a file as text: see Decode.
+func (read Reader) Read(path string, limit int) (string, error) {
+	content, err := read(path, limit)
+	if err != nil {
+		return "", err
+	}
+	decoded, err := Decode(content)
+	if err != nil {
+		return "", fmt.Errorf("%s %w", path, err)
+	}
+	return decoded, nil
+}
+
+var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+
+// Decode returns UTF-8 text whose lines end in LF. It takes UTF-8, UTF-16 and
+// UTF-32, and reads anything else as Windows-1252.
+func Decode(content []byte) (string, error) {
+	if bytes.HasPrefix(content, []byte("PK\x03\x04")) || bytes.HasPrefix(content, []byte("\xd0\xcf\x11\xe0")) {
+		return "", errors.New("is a spreadsheet or an archive, not text: save it as CSV")
+	}
+	if from := guessEncoding(content); from != nil {
+		var err error
+		if content, err = from.NewDecoder().Bytes(content); err != nil {
+			return "", fmt.Errorf("is not readable text: %w", err)
+		}
+	}
+	decoded := strings.TrimRight(strings.TrimLeft(string(content), "\ufeff"), "\x1a\x00")
+	if strings.ContainsRune(decoded, 0) {
+		return "", errors.New("is a binary file, not text")
+	}
+	if strings.ContainsRune(decoded, '\r') {
+		decoded = lineEnds.Replace(decoded)
+	}
+	return decoded, nil
+}
+
+// guessEncoding returns nil for UTF-8.
+func guessEncoding(content []byte) encoding.Encoding {
+	begins := func(mark string) bool { return bytes.HasPrefix(content, []byte(mark)) }
+	var zeros [2]int // at even and at odd places
+	head := content[:min(len(content), 200)]
+	for i, b := range head {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch {
+	case begins("\xff\xfe\x00\x00"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case begins("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case begins("\xff\xfe") || zeros[1] > len(head)/4 && zeros[0] <= zeros[1]/10:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case begins("\xfe\xff") || zeros[0] > len(head)/4 && zeros[1] <= zeros[0]/10:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case begins("\xef\xbb\xbf") || utf8.Valid(content):
+		return nil
+	}
+	return charmap.Windows1252
+}
