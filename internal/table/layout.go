@@ -117,7 +117,7 @@ func (l *layout) sample(lines []string) {
 		l.numeric = append(l.numeric, numbers[column] > 0 && numbers[column] >= words[column])
 		l.score += float64(numbers[column]) / float64(max(1, numbers[column]+words[column])*l.width)
 	}
-	// With equal credit, prefer a real separator to blanks, which split any text.
+	// Tabs and semicolons are seldom there by chance, and blanks split any text.
 	if l.separator == '\t' || l.separator == ';' {
 		l.score += 0.9
 	} else if l.separator != ' ' {
@@ -203,7 +203,9 @@ func (l *layout) findHeader(lines []string, usage string) {
 		}
 		return
 	}
-	l.score += 1 + min(best, 2)/10
+	if l.separator != ' ' || !strings.Contains(l.header[0], ",") { // else commas separate, and mark no decimals
+		l.score += 1 + min(best, 2)/10
+	}
 	if 0 <= firstData && firstData < headerAt {
 		l.skipped = append(l.skipped, skip{firstData, "these numbers lie above the header, and are not used"})
 	}

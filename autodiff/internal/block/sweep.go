@@ -1,0 +1,132 @@
+package block
+
+import (
+	"sort"
+
+	"github.com/cgrun/cgrun/internal/vec"
+)
+
+// blockSize is the number of terms that an instruction handles at once.
+const blockSize = 512
+
+// A Shape numbers the terms of nested loops from 0 to Size−1. A row is one run
+// of the innermost loop.
+type Shape struct {
+	Size   int
+	Starts []int // the first term of each row, then Size; nil for a single loop
+}
+
+// Rows returns the number of rows.
+func (s *Shape) Rows() int {
+	if s.Starts == nil {
+		return 1
+	}
+	return len(s.Starts) - 1
+}
+
+// Span returns the first term of a row, and the first after it.
+func (s *Shape) Span(row int) (lo, hi int) {
+	if s.Starts == nil {
+		return 0, s.Size
+	}
+	return s.Starts[row], s.Starts[row+1]
+}
+
+// RowOf returns the row that holds a term.
+func (s *Shape) RowOf(term int) int {
+	return max(0, sort.SearchInts(s.Starts, term+1)-1)
+}
+
+// A Sweep runs code over every term of a shape.
+type Sweep struct {
+	Shape
+	Code      []Instruction
+	Registers int
+	Sums      []Place // where each accumulator is added in the end
+	Bands     []Band
+	Parallel  bool // every write goes to an accumulator or a band
+}
+
+// A Place is one element of an array.
+type Place struct{ Array, Index int }
+
+// A Band says that term t writes to an array only from Lo + Stride·t up to, but
+// not including, Lo + Stride·(t+1) + Halo. So only neighbouring chunks collide,
+// and the even ones can run at once, and then the odd ones.
+type Band struct {
+	Array, Lo, Stride, Halo int
+	// Fresh means that nothing has written to the array yet, so the sweep must
+	// clear it. Each chunk clears its own part, which it then finds in cache.
+	// With Assigned, the code stores to the whole band, which needs no clearing.
+	Fresh, Assigned bool
+}
+
+func (s *Sweep) chunks() int { return (s.Size + vec.ChunkSize - 1) / vec.ChunkSize }
+
+func (s *Sweep) run(m *Machine) {
+	chunks := s.chunks()
+	m.sweep, m.colours = s, 1
+	for _, b := range s.Bands {
+		if array := m.Arrays[b.Array]; b.Fresh {
+			clearPart(array, 0, b.Lo)
+			clearPart(array, b.Lo+b.Stride*s.Size+b.Halo, len(array))
+		}
+		if b.Halo > 0 && chunks > 1 {
+			m.colours = 2
+		}
+	}
+	for m.colour = 0; m.colour < m.colours; m.colour++ {
+		count := (chunks - m.colour + m.colours - 1) / m.colours
+		if s.Parallel {
+			m.team.Run(m, count)
+			continue
+		}
+		for index := range count {
+			m.Chunk(0, index)
+		}
+	}
+	for slot, to := range s.Sums {
+		total := 0.0
+		for chunk := range chunks {
+			total += m.partial[chunk*len(s.Sums)+slot]
+		}
+		addTo(m.Arrays[to.Array], float64(to.Index), total)
+	}
+}
+
+// Chunk implements vec.Job.
+func (m *Machine) Chunk(member, index int) {
+	s, w := m.sweep, m.workers[member]
+	chunk := index*m.colours + m.colour
+	if chunk > 0 && m.ctx.Err() != nil {
+		return
+	}
+	lo := chunk * vec.ChunkSize
+	hi := min(lo+vec.ChunkSize, s.Size)
+	for _, b := range s.Bands {
+		if b.Fresh && !b.Assigned {
+			from, to := b.Lo+b.Stride*lo, b.Lo+b.Stride*hi
+			if m.colour == 1 {
+				from += b.Halo // the even chunks have taken both edges
+			}
+			if m.colour == 0 || hi == s.Size {
+				to += b.Halo
+			}
+			clearPart(m.Arrays[b.Array], from, to)
+		}
+	}
+	copy(w.Regs, w.buffers[:s.Registers]) // an earlier sweep may have left views of arrays
+	w.Sums = w.sums[:len(s.Sums)]
+	clear(w.Sums)
+	for w.first = lo; w.first < hi; w.first += blockSize {
+		w.N = min(blockSize, hi-w.first)
+		w.runBlock(s)
+	}
+	copy(m.partial[chunk*len(s.Sums):], w.Sums)
+}
+
+func clearPart(array []float64, from, to int) {
+	if from, to = max(from, 0), min(to, len(array)); from < to {
+		clear(array[from:to])
+	}
+}

@@ -1,0 +1,136 @@
+package autodiff
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"sync"
+
+	"github.com/cgrun/cgrun/autodiff/internal/block"
+)
+
+// A Program is a compiled function. It is safe for concurrent use, through one
+// [Evaluator] for each goroutine.
+type Program struct {
+	mu       sync.Mutex // guards the graph, which explanations extend
+	graph    *Graph
+	result   *Node // an array
+	gradient *Node // nil unless the function gives one number
+
+	value, both *block.Program
+}
+
+// Compile compiles a number that is outside every loop, with its gradient, or an
+// array, without. The graph must not be used afterwards.
+func (g *Graph) Compile(f *Node) (*Program, error) {
+	p := &Program{graph: g}
+	result := &array{size: 1, writes: []write{{g.scalar, g.Const(0), f}}}
+	switch {
+	case f.kind == kindArray:
+		loop := g.Loop(nil, g.Const(float64(f.array.size)))
+		result = &array{size: f.array.size, writes: []write{{loop.dom, loop, g.Load(f, loop)}}}
+		if f.array.list {
+			result.writes = f.array.writes
+		}
+	case !f.uniform():
+		return nil, errors.New("autodiff cannot compile a number that depends on a loop")
+	default:
+		p.gradient = g.gradient(f)
+	}
+	for _, c := range g.checks {
+		alarm := g.apply(opSelect, g.total(c.bad, c.dom, g.scalar), g.Const(math.NaN()), g.Const(0))
+		result.writes = append(result.writes[:len(result.writes):len(result.writes)], write{g.scalar, g.Const(0), alarm})
+	}
+	p.result = g.add(g.newArray(result))
+	p.result.varies = true
+	if p.value = g.schedule(p.result); p.gradient != nil {
+		p.both = g.schedule(p.result, p.gradient)
+	}
+	if g.err != nil {
+		return nil, g.err
+	}
+	return p, nil
+}
+
+// compute returns the elements of an array at the input x, which is nil while the
+// graph is being built.
+func (g *Graph) compute(n *Node, x []float64) []float64 {
+	if n.array.data != nil || g.err != nil {
+		return n.array.data
+	}
+	program := g.schedule(n)
+	if g.err != nil {
+		return nil
+	}
+	m, values := block.NewMachine(program, 1), make([]float64, n.array.size)
+	m.Arrays[inputPlace], m.Arrays[firstTarget] = x, values
+	if err := m.Run(g.ctx); err != nil {
+		g.fail(err)
+	}
+	return values
+}
+
+// spend counts terms that are computed while the graph is built.
+func (g *Graph) spend(terms int) {
+	if g.work += terms; g.work > maxWork {
+		g.fail(fmt.Errorf("the constant loops have more than %.3g terms, which is the limit", float64(maxWork)))
+	}
+}
+
+// An Evaluator runs a program. It allocates only on its first calls, and is not
+// safe for concurrent use.
+type Evaluator struct {
+	program     *Program
+	threads     int
+	value, both *block.Machine
+	result      []float64
+}
+
+// Evaluator returns an evaluator that shares long loops among so many threads, or
+// among all cores for 0. Their number does not change any result.
+func (p *Program) Evaluator(threads int) *Evaluator {
+	return &Evaluator{program: p, threads: threads, result: make([]float64, p.result.array.size)}
+}
+
+// Eval returns the function's value at x and, unless grad is nil, stores its
+// gradient there. The value is the same either way.
+func (e *Evaluator) Eval(ctx context.Context, x, grad []float64) (float64, error) {
+	if e.program.both == nil {
+		return 0, errors.New("the program gives an array, not a number")
+	}
+	var err error
+	if grad == nil {
+		err = e.run(ctx, &e.value, e.program.value, x, nil)
+	} else {
+		err = e.run(ctx, &e.both, e.program.both, x, grad)
+	}
+	return e.result[0], err
+}
+
+// Values returns the array that the function gives at x. It is valid until the
+// next call.
+func (e *Evaluator) Values(ctx context.Context, x []float64) ([]float64, error) {
+	return e.result, e.run(ctx, &e.value, e.program.value, x, nil)
+}
+
+func (e *Evaluator) run(ctx context.Context, machine **block.Machine, code *block.Program, x, grad []float64) error {
+	if n := e.program.graph.input.array.size; len(x) != n || grad != nil && len(grad) != n {
+		return fmt.Errorf("the function has %d unknowns, but x has %d and the gradient %d", n, len(x), len(grad))
+	}
+	if *machine == nil {
+		*machine = block.NewMachine(code, e.threads)
+	}
+	m := *machine
+	m.Arrays[inputPlace], m.Arrays[firstTarget] = x, e.result
+	if grad != nil {
+		m.Arrays[firstTarget+1] = grad
+	}
+	if err := m.Run(ctx); err != nil {
+		return err
+	}
+	if len(e.program.graph.checks) > 0 && len(e.result) > 0 && math.IsNaN(e.result[0]) {
+		return e.program.violation(ctx, x)
+	}
+	return nil
+}
