@@ -1,0 +1,106 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/cgrun/cgrun/internal/check"
+	"github.com/cgrun/cgrun/script"
+)
+
+type checkResult struct {
+	Agree         bool               `json:"agree"`
+	Gradient      string             `json:"gradient"`
+	Compared      int                `json:"compared"`
+	Disagreements []check.Comparison `json:"disagreements"`
+}
+
+var checkCommand = command{
+	name: "check", operands: "[FILE]", summary: "compare the gradient with differences",
+	examples: `
+cgrun check -f myfunc.js
+cgrun check -p hager -n 10 --x0 0.5`,
+	setup: func(flags *pflag.FlagSet, c *console) action {
+		r := &request{}
+		r.objectiveFlags(flags)
+		r.timeoutFlag(flags)
+		c.jsonFlag(flags)
+		c.quietFlag(flags)
+		return func(ctx context.Context, operands []string) error {
+			ctx, cancel := r.limit(ctx)
+			defer cancel()
+			problem, err := r.load(ctx, c, operands)
+			if err != nil {
+				return err
+			}
+			if r.options.Gradient == "" && problem.Objective().Gradient == "central" {
+				if problem, err = tracedInstead(ctx, c, r, problem); err != nil {
+					return err
+				}
+			}
+			objective := problem.Objective()
+			all, err := check.Gradient(ctx, objective, problem.X0)
+			if err != nil {
+				return err
+			}
+			result := checkResult{Gradient: objective.Gradient, Compared: len(all)}
+			result.Disagreements = slices.DeleteFunc(all, func(c check.Comparison) bool { return c.Excess() <= 1 })
+			if result.Agree = len(result.Disagreements) == 0; c.json {
+				c.printJSON(result)
+			} else if !c.quiet {
+				printCheck(c, result, problem.Names)
+			}
+			if !result.Agree {
+				return exit(1)
+			}
+			return nil
+		}
+	},
+}
+
+// tracedInstead gives a script without a gradient of its own something to compare
+// differences with: its exact gradient, or failing that, differences of another kind.
+func tracedInstead(ctx context.Context, c *console, r *request, plain *script.Problem) (*script.Problem, error) {
+	if _, err := plain.Objective().Eval(ctx, plain.X0, nil); err != nil {
+		return nil, err
+	}
+	options := r.loadOptions(c)
+	options.Gradient, options.Log, options.Warn = "exact", nil, nil
+	traced, err := r.problem.Load(ctx, options)
+	if err == nil {
+		_, err = traced.Objective().Eval(ctx, traced.X0, make([]float64, len(traced.X0)))
+	}
+	if err == nil || ctx.Err() != nil {
+		return traced, errors.Join(err, ctx.Err())
+	}
+	c.warn("the script has no gradient of its own and cannot be traced, so only differences are compared: " + err.Error())
+	return plain, nil
+}
+
+func printCheck(c *console, result checkResult, names []string) {
+	source := gradientSource(result.Gradient)
+	if result.Agree {
+		c.printf("The gradient (%s) agrees with differences in all %d comparisons, at the start and nearby.\n", source, result.Compared)
+		return
+	}
+	c.printf("The gradient (%s) disagrees with differences in %d of %d comparisons. The worst:\n\n", source, len(result.Disagreements), result.Compared)
+	slices.SortStableFunc(result.Disagreements, func(a, b check.Comparison) int {
+		return cmp.Or(cmp.Compare(min(b.Unknown, 1), min(a.Unknown, 1)), cmp.Compare(b.Excess(), a.Excess()))
+	})
+	rows := [][]string{{"derivative by", "at", "gradient", "difference"}}
+	for _, each := range result.Disagreements[:min(len(result.Disagreements), 10)] {
+		name := fmt.Sprintf("x[%d], or x(%d)", each.Unknown-1, each.Unknown)
+		if each.Unknown == 0 {
+			name = "a random direction"
+		} else if names != nil {
+			name = names[each.Unknown-1]
+		}
+		rows = append(rows, []string{name, each.Point, fmt.Sprintf("%.8g", each.Gradient), fmt.Sprintf("%.8g", each.Difference)})
+	}
+	c.printTable(rows)
+}

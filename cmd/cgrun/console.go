@@ -1,0 +1,96 @@
+package main
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"sync"
+	"text/tabwriter"
+
+	"github.com/spf13/pflag"
+	"golang.org/x/term"
+)
+
+// A console is where a command speaks. Results go to out; errors, warnings and
+// progress go to standard error, which is the console as an io.Writer.
+type console struct {
+	out         *bufio.Writer // keeps its first error, which run reports
+	json, quiet bool
+	terminal    bool // standard error is one
+
+	mu       sync.Mutex
+	stderr   io.Writer
+	progress bool // a line of progress is showing
+}
+
+func newConsole(stdout, stderr io.Writer) *console {
+	file, isFile := stderr.(*os.File)
+	return &console{out: bufio.NewWriter(stdout), stderr: stderr, terminal: isFile && term.IsTerminal(int(file.Fd()))}
+}
+
+func (c *console) jsonFlag(flags *pflag.FlagSet) {
+	flags.BoolVar(&c.json, "json", false, "print the result as JSON")
+}
+
+func (c *console) quietFlag(flags *pflag.FlagSet) {
+	flags.BoolVarP(&c.quiet, "quiet", "q", false, "print nothing but errors")
+}
+
+func (c *console) printf(format string, args ...any) { _, _ = fmt.Fprintf(c.out, format, args...) }
+
+func (c *console) printJSON(value any) {
+	encoder := json.NewEncoder(c.out)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(value); err != nil {
+		c.complain(err.Error())
+	}
+}
+
+// printTable aligns rows in columns.
+func (c *console) printTable(rows [][]string) {
+	w := tabwriter.NewWriter(c.out, 0, 0, 2, ' ', 0)
+	for _, row := range rows {
+		_, _ = fmt.Fprintln(w, strings.Join(row, "\t"))
+	}
+	_ = w.Flush() // c.out keeps the error
+}
+
+// Write writes to standard error, in place of any line of progress.
+func (c *console) Write(text []byte) (int, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.progress {
+		c.progress, text = false, append([]byte("\r\x1b[K"), text...)
+	}
+	_, _ = c.stderr.Write(text) // there is nowhere left to report a failure
+	return len(text), nil
+}
+
+func (c *console) say(format string, args ...any) { _, _ = fmt.Fprintf(c, format, args...) }
+
+func (c *console) complain(message string) { c.say("cgrun: %s\n", message) }
+
+func (c *console) warn(message string) {
+	if !c.quiet {
+		c.say("warning: %s\n", message)
+	}
+}
+
+// log returns the place for a script's console.log.
+func (c *console) log() io.Writer {
+	if c.quiet {
+		return nil
+	}
+	return c
+}
+
+// showProgress shows a line that the next output replaces.
+func (c *console) showProgress(line string) {
+	c.say("%s", line)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.progress = line != ""
+}

@@ -1,0 +1,65 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/cgrun/cgrun/engine"
+	"github.com/cgrun/cgrun/internal/number"
+)
+
+type evaluation struct {
+	N        int           `json:"n"`
+	F        number.Float  `json:"f"`
+	X        number.Floats `json:"x"`
+	G        number.Floats `json:"g"`
+	Gradient string        `json:"gradient"`
+	Names    []string      `json:"names,omitempty"`
+}
+
+var evalCommand = command{
+	name: "eval", operands: "[FILE]", summary: "print the value and gradient at a point",
+	examples: `
+cgrun eval -e 'a^2*sin(b)' --x0 a=2,b=1
+cgrun eval -f myfunc.js --x0 1,2 --gradient exact --json`,
+	setup: func(flags *pflag.FlagSet, c *console) action {
+		r := &request{}
+		r.objectiveFlags(flags)
+		r.timeoutFlag(flags)
+		c.jsonFlag(flags)
+		c.quietFlag(flags)
+		return func(ctx context.Context, operands []string) error {
+			ctx, cancel := r.limit(ctx)
+			defer cancel()
+			problem, err := r.load(ctx, c, operands)
+			if err != nil {
+				return err
+			}
+			objective, x := problem.Objective(), problem.X0
+			g := make([]float64, len(x))
+			f, err := objective.Eval(ctx, x, g)
+			if err != nil {
+				return err
+			}
+			if c.json {
+				c.printJSON(evaluation{len(x), number.Float(f), x, g, objective.Gradient, problem.Names})
+			} else if !c.quiet {
+				c.printTable(slices.Concat(vectorRows("x", x, problem.Names), [][]string{{"f", number.Format(f)}},
+					vectorRows("g", g, problem.Names), [][]string{{"gradient", gradientSource(objective.Gradient)}}))
+			}
+			if !slices.ContainsFunc(append(g, f), func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
+				return nil
+			}
+			message := "f or its gradient is not finite here"
+			if why := objective.Explain(ctx, x); why != "" {
+				message = fmt.Sprintf("%s: %s", message, why)
+			}
+			c.complain(message)
+			return exitFor(engine.NotFinite)
+		}
+	},
+}

@@ -1,0 +1,128 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/cgrun/cgrun/engine"
+	"github.com/cgrun/cgrun/internal/spec"
+	"github.com/cgrun/cgrun/script"
+)
+
+// A request is what the flags of one run ask for. The options of a batch script
+// fill it through the same flags.
+type request struct {
+	problem  spec.Problem
+	options  script.Options
+	start    spec.Start
+	method   spec.Method
+	settings engine.Settings
+	files    spec.Files // that loading has read
+}
+
+func (r *request) objectiveFlags(flags *pflag.FlagSet) {
+	flags.StringVarP(&r.problem.File, "file", "f", "", "the objective, as a `FILE`: .expr, .js, .mjs or .ts")
+	flags.StringVarP(&r.problem.Expr, "expr", "e", "", "the objective, as a `FORMULA`")
+	flags.StringVarP(&r.problem.Builtin, "problem", "p", "", "the objective, as a built-in problem's `NAME`")
+	r.pointFlags(flags)
+}
+
+func (r *request) pointFlags(flags *pflag.FlagSet) {
+	parsed(flags, "n", "n", "the `NUMBER` of unknowns", count(1), func(n int) { r.options.N = n })
+	parsed(flags, "x0", "", "the `START`: 1.5, or -1.2,1 repeated to length n, or a=1,b=2, or @FILE", spec.ParseStart,
+		func(start spec.Start) { r.start = start })
+	r.loadFlags(flags)
+}
+
+func (r *request) loadFlags(flags *pflag.FlagSet) {
+	r.options.Set = map[string]float64{}
+	flags.Func("set", "replace a formula's constant or a script's params, as in `a=3`; repeatable",
+		func(text string) error { return spec.ParseSettings(r.options.Set, text) })
+	flags.StringVar(&r.options.Gradient, "gradient", "", "the `KIND` of gradient: auto (default), exact, central or forward")
+	parsed(flags, "threads", "", "the most threads that one run uses, a `NUMBER` (default all cores)", count(0),
+		func(n int) { r.options.Threads, r.settings.Threads = n, n })
+}
+
+func (r *request) methodFlags(flags *pflag.FlagSet) {
+	choose := func(m spec.Method, err error) error {
+		if r.method.Name != "" && (r.method.Beta == "") != (m.Beta == "") {
+			return errors.New("give either --method or --beta, not both")
+		}
+		r.method = m
+		return err
+	}
+	flags.FuncP("method", "m", "the `RULE`: a name, 'DL(t=0.5)', or a rule file (default auto)",
+		func(text string) error { return choose(spec.ParseMethod(text)) })
+	flags.Func("beta", "a rule of your own, as a `FORMULA`: 'max(0, min(HS, DY))'", func(text string) error {
+		if strings.TrimSpace(text) == "" {
+			return errors.New("the formula is empty")
+		}
+		return choose(spec.BetaMethod(text), nil)
+	})
+}
+
+func (r *request) solverFlags(flags *pflag.FlagSet) {
+	s := &r.settings
+	flags.StringVar(&s.Preset, "preset", "", "a `PAPER`'s search, restart and stopping rules: "+strings.Join(engine.Presets(), ", "))
+	flags.StringVar(&s.LineSearch, "line-search", "", "the `SEARCH`: "+strings.Join(engine.LineSearches(), ", ")+" (default the first)")
+	parsed(flags, "c1", "", "the `NUMBER` in sufficient decrease, the papers' δ", wolfeConstant, func(v float64) { s.C1 = v })
+	parsed(flags, "c2", "", "the `NUMBER` in the curvature condition, the papers' σ", wolfeConstant, func(v float64) { s.C2 = v })
+	flags.StringVar(&s.FirstStep, "first-step", "", "the `RULE` for each search's first trial: auto (default), shanno, unit or one")
+	flags.StringVar(&s.Restart, "restart", "", "`WHEN` to restart: powell (default), none, or a period such as n or 50; a list combines them")
+	parsed(flags, "gtol", "", "stop when the gradient's norm is at most this `NUMBER`; 0 goes on while it can (default 1e-6)",
+		spec.ParseNumber, func(v float64) { s.GTol = &v })
+	flags.StringVar(&s.Norm, "norm", "", "the `NORM` for gtol: inf (default) or 2")
+	parsed(flags, "ftol", "", "also stop when a step changes f by less than this `FRACTION`", spec.ParseNumber, func(v float64) { s.FTol = &v })
+	parsed(flags, "ftarget", "", "also stop when f is at most this `NUMBER`", spec.ParseNumber, func(v float64) { s.FTarget = &v })
+	parsed(flags, "max-iter", "", "the most iterations, a `NUMBER` (default 20000)", count(0), func(n int) { s.MaxIter = &n })
+	parsed(flags, "max-evals", "", "the most evaluations, a `NUMBER`", count(0), func(n int) { s.MaxEvals = n })
+	r.timeoutFlag(flags)
+}
+
+func (r *request) timeoutFlag(flags *pflag.FlagSet) {
+	parsed(flags, "timeout", "", "the most `TIME` for a run, such as 30s", duration, func(d time.Duration) { r.settings.Timeout = d })
+}
+
+// limit applies the timeout, so that it covers loading too.
+func (r *request) limit(ctx context.Context) (context.Context, context.CancelFunc) {
+	if r.settings.Timeout == 0 {
+		return ctx, func() {}
+	}
+	return context.WithTimeout(ctx, r.settings.Timeout)
+}
+
+func (r *request) loadOptions(c *console) script.Options {
+	options := r.options
+	options.X0, options.X0Names, options.Log, options.Warn = r.start.Values, r.start.Names, c.log(), c.warn
+	options.ReadFile = r.files.Read
+	return options
+}
+
+// load loads the objective, which may be the command's one operand.
+func (r *request) load(ctx context.Context, c *console, operands []string) (*script.Problem, error) {
+	if len(operands) > 0 && r.problem == (spec.Problem{}) {
+		r.problem.File, operands = operands[0], operands[1:]
+	}
+	if len(operands) > 0 {
+		return nil, fmt.Errorf("unexpected argument %q; put a formula in quotes, and write a list with commas and no spaces", operands[0])
+	}
+	problem, err := r.problem.Load(ctx, r.loadOptions(c))
+	if given := len(r.start.Values); err == nil && strings.HasPrefix(r.start.Label, "@") && r.start.Names == nil && given < len(problem.X0) {
+		c.warn(fmt.Sprintf("%s has %d numbers, which are repeated to fill %d unknowns", r.start.Label[1:], given, len(problem.X0)))
+	}
+	return problem, err
+}
+
+// resolve puts the method in the settings, and checks them.
+func (r *request) resolve(ctx context.Context, c *console) error {
+	if err := r.method.Apply(ctx, &r.settings, r.loadOptions(c)); err != nil {
+		return err
+	}
+	_, err := r.settings.Resolve()
+	return err
+}

@@ -1,0 +1,182 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/cgrun/cgrun/engine"
+	"github.com/cgrun/cgrun/internal/number"
+	"github.com/cgrun/cgrun/internal/save"
+	"github.com/cgrun/cgrun/script"
+)
+
+// A watcher follows one run, and writes what the flags ask for.
+type watcher struct {
+	*console
+	verbose             bool
+	trace, plot, output string
+
+	traceFile *bufio.Writer
+	row       []byte
+
+	mu     sync.Mutex
+	latest engine.Iteration
+}
+
+func (w *watcher) fileFlags(flags *pflag.FlagSet) {
+	flags.StringVar(&w.trace, "trace", "", "write the iterations to a CSV `FILE`")
+	flags.StringVar(&w.plot, "plot", "", "draw the convergence, and for two unknowns the path, in a `FILE`: .svg, .png or .pdf")
+	flags.StringVarP(&w.output, "output", "o", "", "write the solution to a CSV `FILE`")
+}
+
+// solve minimises a problem and writes the files. The result has an X if the run
+// began, even with an error.
+func (w *watcher) solve(ctx context.Context, r *request, problem *script.Problem) (result engine.Result, err error) {
+	if err := errors.Join(r.resolve(ctx, w.console), w.checkFiles(r)); err != nil {
+		return result, err
+	}
+	if w.trace != "" {
+		file, openErr := os.Create(w.trace)
+		if openErr != nil {
+			return result, save.Failure(w.trace, openErr)
+		}
+		w.traceFile = bufio.NewWriter(file)
+		defer func() { err = errors.Join(err, save.Failure(w.trace, errors.Join(w.traceFile.Flush(), file.Close()))) }()
+	}
+	stop := w.startProgress()
+	r.settings.Observe = w.observe
+	result, err = problem.Minimize(ctx, r.settings)
+	stop()
+	if result.X != nil && w.output != "" && (err == nil || result.Iterations > 0) {
+		err = errors.Join(err, save.File(w.output, func(file *bufio.Writer) error { return writeSolution(file, result) }))
+	}
+	return result, err
+}
+
+// checkFiles finds out before the run whether its files can be written.
+func (w *watcher) checkFiles(r *request) error {
+	taken := r.files.Paths()
+	for _, path := range []string{w.trace, w.plot, w.output} {
+		if path == "" {
+			continue
+		}
+		for _, other := range taken {
+			if sameFile(path, other) {
+				return fmt.Errorf("%s would be overwritten, but this run already uses it", path)
+			}
+		}
+		if err := save.Check(path); err != nil {
+			return err
+		}
+		taken = append(taken, path)
+	}
+	return nil
+}
+
+func sameFile(a, b string) bool {
+	first, errFirst := os.Stat(a)
+	second, errSecond := os.Stat(b)
+	if errFirst != nil || errSecond != nil {
+		return filepath.Clean(a) == filepath.Clean(b)
+	}
+	return os.SameFile(first, second) && first.Mode().IsRegular()
+}
+
+func (w *watcher) observe(it engine.Iteration) {
+	w.mu.Lock()
+	w.latest = it
+	w.mu.Unlock()
+	if w.traceFile != nil {
+		w.writeTrace(it)
+	}
+	if w.verbose && !w.quiet {
+		if it.Number == 0 {
+			w.say("%9s %17s %10s %10s %10s %11s  %s\n", "iteration", "f", "gnorm", "alpha", "beta", "evaluations", "step")
+		}
+		note := string(it.Condition)
+		if it.Number == 0 {
+			note = "start"
+		} else if it.Restart {
+			note += ", restart"
+		}
+		beta := strings.ReplaceAll(fmt.Sprintf("%.3g", it.Beta), "NaN", "-")
+		w.say("%9d %17.10g %10.3g %10.3g %10s %11d  %s\n", it.Number, it.F, it.GNorm, it.Alpha, beta, it.Evaluations, note)
+	}
+}
+
+func (w *watcher) writeTrace(it engine.Iteration) {
+	row := w.row[:0]
+	if it.Number == 0 {
+		row = append(row, "iteration,f,gnorm,alpha,beta,evaluations,restart\n"...)
+	}
+	row = strconv.AppendInt(row, int64(it.Number), 10)
+	for _, v := range [...]float64{it.F, it.GNorm, it.Alpha, it.Beta, float64(it.Evaluations)} {
+		if row = append(row, ','); !math.IsNaN(v) {
+			row = number.Append(row, v)
+		}
+	}
+	if it.Restart {
+		w.row = append(row, ",1\n"...)
+	} else {
+		w.row = append(row, ",0\n"...)
+	}
+	_, _ = w.traceFile.Write(w.row) // Flush reports any error
+}
+
+// startProgress shows a run's progress on a terminal, once it has taken a second.
+func (w *watcher) startProgress() (stop func()) {
+	if !w.terminal || w.quiet || w.verbose {
+		return func() {}
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	var shown sync.WaitGroup
+	shown.Go(func() {
+		defer w.showProgress("")
+		for began, wait := time.Now(), time.Second; ; wait = time.Second / 5 {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(wait):
+			}
+			w.mu.Lock()
+			it := w.latest
+			w.mu.Unlock()
+			line := fmt.Sprintf("iteration %d, f = %.8g, gradient %.3g", it.Number, it.F, it.GNorm)
+			if it.Evaluations == 0 {
+				line = "evaluating the start"
+			}
+			w.showProgress(fmt.Sprintf("%.0f s, %s", time.Since(began).Seconds(), line))
+		}
+	})
+	return func() { cancel(); shown.Wait() }
+}
+
+// writeSolution writes a table that --x0 @FILE reads back.
+func writeSolution(w io.Writer, result engine.Result) error {
+	line := []byte("x\n")
+	if result.Names != nil {
+		line = []byte("name,value\n")
+	}
+	for i, v := range result.X {
+		if result.Names != nil {
+			line = append(append(line, result.Names[i]...), ',')
+		}
+		if _, err := w.Write(append(number.Append(line, v), '\n')); err != nil {
+			return err
+		}
+		line = line[:0]
+	}
+	return nil
+}

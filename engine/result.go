@@ -1,0 +1,75 @@
+package engine
+
+import (
+	"encoding/json"
+
+	"github.com/cgrun/cgrun/engine/linesearch"
+	"github.com/cgrun/cgrun/internal/number"
+)
+
+// A Status says how a run ended.
+type Status string
+
+// The ways that a run can end.
+const (
+	Converged      Status = "converged"       // the stopping test holds at the point returned
+	PrecisionLimit Status = "precision-limit" // it does not, but rounding or differencing error explains the rest
+	MaxIterations  Status = "max-iterations"
+	MaxEvaluations Status = "max-evaluations"
+	Timeout        Status = "timeout"
+	Unbounded      Status = "unbounded"   // f appears to fall without limit
+	Stalled        Status = "stalled"     // no step helps, though the gradient is large
+	NotFinite      Status = "not-finite"  // f or its gradient is NaN or infinite at the start
+	Failed         Status = "error"       // bad input, or the objective or the rule failed
+	Interrupted    Status = "interrupted" // the context was cancelled
+)
+
+// A Result is the outcome of a run. In JSON, a number that is not finite is null.
+type Result struct {
+	Status   Status `json:"status"`
+	Message  string `json:"message"`  // a sentence on the status, and on what to try next
+	Method   string `json:"method"`   // the rule's name; for auto, Algorithm says more
+	Gradient string `json:"gradient"` // where gradients came from
+	// Algorithm is what the method auto chose.
+	Algorithm string `json:"algorithm,omitempty"`
+
+	N     int     `json:"n"`
+	F     float64 `json:"f"`
+	GNorm float64 `json:"gnorm"` // in the norm of the settings
+
+	Iterations  int     `json:"iterations"`
+	Evaluations int     `json:"evaluations"` // points at which anything was asked for, the start included
+	Gradients   int     `json:"gradients"`   // those that included a gradient
+	Calls       int     `json:"calls"`       // runs of the objective, differences included
+	Restarts    int     `json:"restarts"`
+	Seconds     float64 `json:"seconds"`
+	// Steps counts the iterations by the condition that their step met.
+	Steps map[linesearch.Condition]int `json:"steps,omitempty"`
+
+	X        []float64 `json:"x"` // the solution, or else the best point seen
+	Names    []string  `json:"names,omitempty"`
+	Settings Settings  `json:"settings"` // every setting in force
+}
+
+// MarshalJSON implements json.Marshaler.
+func (r Result) MarshalJSON() ([]byte, error) {
+	type fields Result
+	return json.Marshal(struct {
+		fields
+		F     number.Float  `json:"f"`
+		GNorm number.Float  `json:"gnorm"`
+		X     number.Floats `json:"x"`
+	}{fields(r), number.Float(r.F), number.Float(r.GNorm), r.X})
+}
+
+// An Iteration describes one point of a run. Number 0 is the start.
+type Iteration struct {
+	Number      int
+	X           []float64 // valid only during the call, and not to be changed
+	F, GNorm    float64
+	Alpha       float64 // the step length that reached this point
+	Beta        float64 // of that step's direction; NaN if it has none
+	Restart     bool    // that direction was reset
+	Condition   linesearch.Condition
+	Evaluations int
+}

@@ -1,0 +1,269 @@
+package engine
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/cgrun/cgrun/engine/linesearch"
+	"github.com/cgrun/cgrun/internal/spell"
+	"github.com/cgrun/cgrun/internal/vec"
+)
+
+// Settings steer a run. A field left at zero takes the preset's value, or else
+// the default. Fields for which 0 has a meaning are pointers: write new(0.0).
+type Settings struct {
+	// Method names a built-in rule, with any parameters: "SBSQ", "DL(t=0.5)".
+	// The default is "auto".
+	Method string `json:"method"`
+	// Rule is a rule of one's own. It takes the place of Method.
+	Rule Rule `json:"-"`
+	// Preset names a paper's search, restart and stopping rules: see [Presets].
+	Preset string `json:"preset,omitempty"`
+
+	// LineSearch names a search: see [LineSearches]. The default is "strong-wolfe".
+	LineSearch string `json:"lineSearch"`
+	// Search is a search of one's own. It takes the place of LineSearch.
+	Search linesearch.Search `json:"-"`
+	// C1 and C2 are the constants of the Wolfe conditions, 0 < C1 < C2 < 1. The
+	// defaults depend on the search.
+	C1 float64 `json:"c1"`
+	C2 float64 `json:"c2"`
+	// FirstStep chooses each search's first trial: "auto"; "shanno", which is
+	// 1/‖d‖ and then a step as long as the last; "unit", which is 1/‖d‖ and
+	// then 1; or "one", which is always 1.
+	FirstStep string `json:"firstStep"`
+	// Restart is "powell", "none", or a period such as "n", "2n" or "50"; commas
+	// combine them. The default is "powell", but "none" for auto and LBFGS.
+	Restart string `json:"restart"`
+
+	// The run converges when ‖g‖ ≤ GTol (default 1e-6) in the Norm "inf" (the
+	// default) or "2". With GTol 0 it goes on while progress is possible.
+	GTol *float64 `json:"gtol"`
+	Norm string   `json:"norm"`
+	// With FTol > 0, it also converges when a step changes f by less than FTol:
+	// relatively if |f| > FTol, else absolutely.
+	FTol *float64 `json:"ftol"`
+	// With an FTarget, it also converges when f ≤ FTarget.
+	FTarget *float64 `json:"ftarget"`
+
+	MaxIter  *int          `json:"maxIter"`  // default 20000
+	MaxEvals int           `json:"maxEvals"` // default no limit
+	Timeout  time.Duration `json:"timeout"`  // default no limit; in JSON, seconds
+
+	// Threads bounds the threads for the solver's own work on long vectors. The
+	// default is every core. It does not change the result.
+	Threads int `json:"threads"`
+
+	// Observe is called at the start and after each iteration.
+	Observe func(Iteration) `json:"-"`
+}
+
+// safeguards are in force for every rule. Each use counts as a restart.
+var safeguards = []string{"not-finite-direction", "non-descent-direction", "failed-search"}
+
+type settingsFields Settings
+
+type settingsJSON struct {
+	settingsFields
+	Timeout    float64  `json:"timeout"`
+	Safeguards []string `json:"safeguards"`
+}
+
+// MarshalJSON writes the settings, and the safeguards that always apply.
+func (s Settings) MarshalJSON() ([]byte, error) {
+	return json.Marshal(settingsJSON{settingsFields(s), s.Timeout.Seconds(), safeguards})
+}
+
+// UnmarshalJSON reads what MarshalJSON writes.
+func (s *Settings) UnmarshalJSON(text []byte) error {
+	var read settingsJSON
+	err := json.Unmarshal(text, &read)
+	*s = Settings(read.settingsFields)
+	s.Timeout = time.Duration(read.Timeout*float64(time.Second) + 0.5)
+	return err
+}
+
+// Resolve returns the settings that a run would have in force, with names in
+// their proper spelling, or the reason that it would refuse them.
+func (s Settings) Resolve() (Settings, error) {
+	p, err := s.plan()
+	return p.Settings, err
+}
+
+// A plan is settings that have been filled in, checked and looked up.
+type plan struct {
+	Settings
+	method  *Method // nil for a rule of one's own
+	params  params
+	search  linesearch.Search
+	restart restartRule
+	preset  preset
+}
+
+func (s Settings) plan() (plan, error) {
+	p := plan{Settings: s}
+	for _, stage := range []func() error{p.applyPreset, p.chooseMethod, p.chooseSearch, p.applyDefaults, p.check} {
+		if err := stage(); err != nil {
+			return p, err
+		}
+	}
+	return p, nil
+}
+
+// fillFrom sets each field that is still zero.
+func (s *Settings) fillFrom(o Settings) {
+	s.LineSearch, s.FirstStep = cmp.Or(s.LineSearch, o.LineSearch), cmp.Or(s.FirstStep, o.FirstStep)
+	s.C1, s.C2 = cmp.Or(s.C1, o.C1), cmp.Or(s.C2, o.C2)
+	s.Restart, s.Norm = cmp.Or(s.Restart, o.Restart), cmp.Or(s.Norm, o.Norm)
+	s.GTol, s.FTol, s.FTarget = copyOf(s.GTol, o.GTol), copyOf(s.FTol, o.FTol), copyOf(s.FTarget, o.FTarget)
+	s.MaxIter = copyOf(s.MaxIter, o.MaxIter)
+}
+
+// copyOf copies the first value that is set, so that no result shares memory
+// with a preset.
+func copyOf[T int | float64](first, second *T) *T {
+	if p := cmp.Or(first, second); p != nil {
+		return new(*p)
+	}
+	return nil
+}
+
+func (p *plan) applyPreset() error {
+	if p.Preset == "" {
+		return nil
+	}
+	at, err := find("preset", p.Preset, Presets())
+	if err != nil {
+		return err
+	}
+	p.preset, p.Preset = presets[at], presets[at].name
+	p.fillFrom(p.preset.settings)
+	return nil
+}
+
+func (p *plan) chooseMethod() (err error) {
+	if p.Rule != nil {
+		p.Method = p.Rule.Name()
+		return nil
+	}
+	p.method, p.params, p.Method, err = parseMethod(cmp.Or(p.Method, "auto"))
+	return err
+}
+
+func (p *plan) quasiNewton() bool { return p.method != nil && p.method.model != nil }
+
+func (p *plan) chooseSearch() error {
+	chosen := lineSearches[0]
+	if p.Search != nil {
+		chosen.name, chosen.search = "custom", p.Search
+	} else if p.LineSearch != "" {
+		at, err := find("line search", p.LineSearch, LineSearches())
+		if err != nil {
+			return err
+		}
+		chosen = lineSearches[at]
+	}
+	if p.quasiNewton() {
+		chosen.c2 = 0.9 // the unit step is nearly right, and needs no refining
+	}
+	p.LineSearch, p.search = chosen.name, chosen.search
+	p.fillFrom(Settings{C1: chosen.c1, C2: chosen.c2, FirstStep: chosen.firstStep})
+	return nil
+}
+
+func (p *plan) applyDefaults() (err error) {
+	if p.quasiNewton() {
+		p.fillFrom(Settings{Restart: "none"})
+	}
+	p.fillFrom(Settings{FirstStep: "auto", Restart: "powell", GTol: new(1e-6), FTol: new(0.0), Norm: "inf", MaxIter: new(20000)})
+	p.FirstStep, p.Norm = strings.ToLower(p.FirstStep), strings.ToLower(p.Norm)
+	p.Restart = strings.ToLower(strings.ReplaceAll(p.Restart, " ", ""))
+	if p.Threads == 0 {
+		p.Threads = vec.Threads(0)
+	}
+	p.restart, err = parseRestart(p.Restart)
+	return err
+}
+
+func (p *plan) check() error {
+	if _, err := find("first step", p.FirstStep, []string{"auto", "shanno", "unit", "one"}); err != nil {
+		return err
+	}
+	if _, err := find("norm", p.Norm, []string{"inf", "2"}); err != nil {
+		return err
+	}
+	if !(0 < p.C1 && p.C1 < p.C2 && p.C2 < 1) {
+		return fmt.Errorf("the line search needs 0 < c1 < c2 < 1, or no step may meet both Wolfe conditions; here c1 = %v and c2 = %v", p.C1, p.C2)
+	}
+	if p.FTarget != nil && !finite(*p.FTarget) {
+		return fmt.Errorf("ftarget must be finite, not %v", *p.FTarget)
+	}
+	for _, limit := range []struct {
+		name  string
+		value float64
+	}{
+		{"gtol", *p.GTol}, {"ftol", *p.FTol}, {"max-iter", float64(*p.MaxIter)}, {"max-evals", float64(p.MaxEvals)},
+		{"timeout", p.Timeout.Seconds()}, {"threads", float64(p.Threads)},
+	} {
+		if !(limit.value >= 0 && finite(limit.value)) {
+			return fmt.Errorf("%s must be a finite number, 0 or more, not %v", limit.name, limit.value)
+		}
+	}
+	return nil
+}
+
+// find returns the place of name among names, ignoring case.
+func find(kind, name string, names []string) (int, error) {
+	at := slices.IndexFunc(names, func(known string) bool { return strings.EqualFold(known, name) })
+	if at < 0 {
+		return 0, fmt.Errorf("unknown %s %q%s", kind, name, spell.HintOrList(name, names))
+	}
+	return at, nil
+}
+
+// A restartRule says when the direction is reset by choice.
+type restartRule struct {
+	powell  bool
+	periods []period
+}
+
+// A period is count iterations, or count·n.
+type period struct {
+	count  int
+	timesN bool
+}
+
+func parseRestart(text string) (restartRule, error) {
+	var rule restartRule
+	for word := range strings.SplitSeq(text, ",") {
+		digits, timesN := strings.CutSuffix(word, "n")
+		count, err := strconv.ParseInt(digits, 10, 32)
+		switch {
+		case word == "powell":
+			rule.powell = true
+		case word == "n":
+			rule.periods = append(rule.periods, period{1, true})
+		case err == nil && count > 0:
+			rule.periods = append(rule.periods, period{int(count), timesN})
+		case word != "none":
+			return rule, fmt.Errorf("unknown restart %q: use powell, none, or a period such as n or 50", word)
+		}
+	}
+	return rule, nil
+}
+
+// due reports whether to restart after a step, the last of so many since a restart.
+func (r *restartRule) due(step *Step, since int) bool {
+	for _, p := range r.periods {
+		if p.timesN && since >= p.count*step.N || !p.timesN && since >= p.count {
+			return true
+		}
+	}
+	// Powell 1977: successive gradients are far from orthogonal.
+	return r.powell && max(step.GG0, -step.GG0) > 0.2*step.GG
+}

@@ -1,0 +1,95 @@
+// Package check compares a gradient with differences of its function.
+package check
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+
+	"github.com/cgrun/cgrun/autodiff"
+	"github.com/cgrun/cgrun/engine"
+)
+
+// A Comparison is one derivative, both ways.
+type Comparison struct {
+	Point      string  `json:"point"`   // "start" or "nearby"
+	Unknown    int     `json:"unknown"` // from 1; 0 for a random direction
+	Gradient   float64 `json:"gradient"`
+	Difference float64 `json:"difference"`
+	Tolerance  float64 `json:"tolerance"` // from the errors of the difference
+}
+
+// Excess returns the disagreement in units of the tolerance.
+func (c Comparison) Excess() float64 { return math.Abs(c.Gradient-c.Difference) / c.Tolerance }
+
+const mostUnknowns, directions = 200, 4
+
+// Gradient compares at x and at a point nearby, for a start of zeros or ones hides
+// many mistakes. It takes each unknown in turn, or a sample if there are many, and
+// then a few random directions, which involve them all.
+func Gradient(ctx context.Context, objective engine.Objective, x []float64) ([]Comparison, error) {
+	random := rand.New(rand.NewPCG(1, 1))
+	nearby := make([]float64, len(x))
+	for i, v := range x {
+		nearby[i] = v + 0.02*(0.5+random.Float64())*size(v)
+	}
+	all, err := compareAt(ctx, objective, x, "start", random)
+	if err == nil && all == nil {
+		err = errors.New("f or its gradient is not finite at the start; " + objective.Explain(ctx, x))
+	}
+	if err != nil {
+		return nil, err
+	}
+	more, err := compareAt(ctx, objective, nearby, "nearby", random)
+	return append(all, more...), err
+}
+
+func size(v float64) float64 {
+	if v == 0 {
+		return 1
+	}
+	return math.Abs(v)
+}
+
+// compareAt returns nothing for a point outside the domain.
+func compareAt(ctx context.Context, objective engine.Objective, x []float64, point string, random *rand.Rand) (all []Comparison, _ error) {
+	n := len(x)
+	g, direction := make([]float64, n), make([]float64, n)
+	f, err := objective.Eval(ctx, x, g)
+	largest := 0.0
+	for i, v := range g {
+		largest = max(largest, math.Abs(v)*size(x[i]))
+	}
+	if err != nil || !(math.Abs(f)+largest <= math.MaxFloat64) {
+		return nil, err
+	}
+	differences := autodiff.Differences{Copies: []autodiff.Function{
+		func(x []float64) (float64, error) { return objective.Eval(ctx, x, nil) },
+	}}
+	sampled := min(n, mostUnknowns)
+	for k := range sampled + directions {
+		c := Comparison{Point: point}
+		if clear(direction); k < sampled {
+			c.Unknown = 1 + k*(n-1)/max(1, sampled-1)
+			direction[c.Unknown-1] = 1
+		}
+		scale := 0.0
+		for i := range direction {
+			if k >= sampled {
+				direction[i] = random.NormFloat64() * size(x[i])
+			}
+			c.Gradient += g[i] * direction[i]
+			scale += math.Abs(direction[i]) * (math.Abs(g[i]) + 1e-3*largest/max(1, size(x[i])))
+		}
+		estimate, err := differences.Along(x, f, direction, true)
+		if err != nil {
+			return nil, err
+		}
+		c.Difference, c.Tolerance = estimate.Slope, max(1e-6*scale+100*estimate.Rounding+10*estimate.Truncation, 1e-300)
+		if !math.IsNaN(c.Excess()) {
+			all = append(all, c)
+		}
+	}
+	return all, nil
+}

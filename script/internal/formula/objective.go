@@ -1,0 +1,286 @@
+package formula
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/expr-lang/expr/ast"
+
+	"github.com/cgrun/cgrun/autodiff"
+	"github.com/cgrun/cgrun/engine"
+	"github.com/cgrun/cgrun/internal/spell"
+	"github.com/cgrun/cgrun/script/internal/host"
+)
+
+// An Objective is a formula whose unknowns have been identified.
+type Objective struct {
+	file  *File
+	names []string // nil if the unknowns are the list x
+}
+
+// Objective identifies the unknowns. The user's start, if it is given by name,
+// orders them.
+func (f *File) Objective(ctx context.Context, given []string) (*Objective, error) {
+	c, err := f.takeCensus()
+	if err == nil {
+		err = f.checkSet(c.free)
+	}
+	if err != nil {
+		return nil, err
+	}
+	o := &Objective{file: f}
+	declared := f.namesInStart()
+	var unknowns []string
+	for name := range c.free {
+		_, fixed := f.env.Set[name]
+		if _, constant := constants[name]; !fixed && (!constant || slices.Contains(given, name) || slices.Contains(declared, name)) {
+			unknowns = append(unknowns, name)
+		}
+	}
+	slices.SortFunc(unknowns, naturally)
+	onlyX := !slices.ContainsFunc(unknowns, func(name string) bool { return name != "x" && name != "n" })
+	if c.xIsList || c.xInList && onlyX && given == nil && declared == nil {
+		if given != nil || declared != nil {
+			return nil, fmt.Errorf("%s uses x as a list, so its start must be numbers, not names", f.source.Name)
+		}
+		return o, nil
+	}
+	if o.names, err = f.order(unknowns, c, given, declared); err != nil {
+		return nil, err
+	}
+	if c.free["e"] != nil && !slices.Contains(o.names, "e") && slices.Contains(o.names, "d") {
+		f.env.Warn(fmt.Sprintf("%v: e is the constant 2.718…; to make it an unknown, name it in the start", f.place(position(c.free["e"]))))
+	}
+	if len(o.names) == 0 {
+		if _, _, err := o.compile(ctx, 1); err != nil {
+			return nil, err
+		}
+		return nil, fmt.Errorf("%s has no unknowns: use x(1), x(2), … or names such as a and b", f.source.Name)
+	}
+	return o, nil
+}
+
+// order puts named unknowns in the order of the start that names them all.
+func (f *File) order(unknowns []string, c *census, given, declared []string) ([]string, error) {
+	if given == nil && declared == nil {
+		return unknowns, nil
+	}
+	named := slices.Concat(given, declared)
+	for _, name := range unknowns {
+		if !slices.Contains(named, name) {
+			return nil, f.place(position(c.free[name])).Errorf("%s is not defined, and the start does not name it%s", name, spell.Hint(name, named))
+		}
+	}
+	for _, name := range given {
+		if !slices.Contains(unknowns, name) && !slices.Contains(declared, name) {
+			return nil, fmt.Errorf("the start names %s, which is not an unknown of %s%s", name, f.source.Name, spell.HintOrList(name, unknowns))
+		}
+	}
+	if len(given) < len(unknowns) {
+		named = slices.Concat(declared, given)
+	}
+	var ordered []string
+	for _, name := range named {
+		if _, fixed := f.env.Set[name]; !fixed && !slices.Contains(ordered, name) {
+			ordered = append(ordered, name)
+			if !slices.Contains(unknowns, name) {
+				f.env.Warn(fmt.Sprintf("%s: the start names %s, which the formula never uses", f.source.Name, name))
+			}
+		}
+	}
+	return ordered, nil
+}
+
+// Names returns the names of the unknowns, or nil if they are the list x.
+func (o *Objective) Names() []string { return o.names }
+
+// compiler returns a compiler for n unknowns, where 0 means that n is not known.
+func (o *Objective) compiler(ctx context.Context, n int) *compiler {
+	c := o.file.newCompiler(ctx, max(n, 1))
+	if o.names != nil {
+		c.offered = o.names
+		places := make(map[string]int, len(o.names))
+		for i, name := range o.names {
+			places[name] = i
+		}
+		c.outside = func(name string) value {
+			if i, ok := places[name]; ok {
+				return scalar{c.g.Load(c.g.Input(), c.g.Const(float64(i)))}
+			}
+			return nil
+		}
+		return c
+	}
+	x := c.arrayList(c.g.Input(), 0, max(n, 1))
+	if n == 0 {
+		c.probe = &probe{x: x}
+	} else if declared := c.top.find("n"); declared != nil {
+		declared.value = scalar{x.length}
+	}
+	c.offered = []string{"x", "n"}
+	c.outside = func(name string) value {
+		switch name {
+		case "x":
+			return x
+		case "n":
+			return scalar{c.list(x).length}
+		}
+		return nil
+	}
+	return c
+}
+
+// declared compiles a top-level definition for n unknowns, and passes it to use.
+func (o *Objective) declared(ctx context.Context, name string, n int, use func(*compiler, value)) (err error) {
+	c := o.compiler(ctx, n)
+	defer func() {
+		if c.probe != nil && c.probe.whole && name == "x0" {
+			err = host.ErrNeedsSize
+		}
+	}()
+	defer catch(&err)
+	if s := c.top.find(name); s != nil {
+		c.node = s.let.Value
+		use(c, c.force(s))
+	}
+	return nil
+}
+
+func (c *compiler) constantOf(v value) float64 {
+	number, ok := c.number(v).Const()
+	if !ok {
+		c.fail("this must be a constant, but it depends on the unknowns")
+	}
+	return number
+}
+
+// Size returns the declared n or nstep, or 0. With named unknowns these are
+// ordinary constants.
+func (o *Objective) Size(ctx context.Context, name string) (size int, err error) {
+	if o.names != nil {
+		return 0, nil
+	}
+	err = o.declared(ctx, name, 0, func(c *compiler, v value) {
+		size, err = host.Size(name, c.constantOf(v))
+		c.check(err)
+	})
+	return size, err
+}
+
+// FMin returns the declared minimum for n unknowns, or nil.
+func (o *Objective) FMin(ctx context.Context, n int) (fmin *float64, err error) {
+	err = o.declared(ctx, "fmin", n, func(c *compiler, v value) { fmin = new(c.constantOf(v)) })
+	return fmin, err
+}
+
+// Start returns the declared start for n unknowns, where 0 means that n is not
+// known. It has no values if there is none.
+func (o *Objective) Start(ctx context.Context, n int) (start host.Start, err error) {
+	err = o.declared(ctx, "x0", n, func(c *compiler, v value) {
+		switch v := v.(type) {
+		case *record:
+			start.Names = v.names
+			for i := range v.names {
+				start.Values = append(start.Values, c.constantOf(v.nth(i)))
+			}
+		case *list:
+			loop, element := c.inLoop(c.list(v).length, v.at)
+			start.Values, start.IsList = c.g.Array(loop, c.number(element)).Values(), true
+			if c.check(c.g.Err()); len(start.Values) == 0 {
+				c.fail("the start must be a list of constants, and not empty")
+			}
+		default:
+			start.Values = []float64{c.constantOf(v)}
+		}
+	})
+	return start, err
+}
+
+// Reach returns the number of unknowns that the formula's indices imply. If it
+// uses n or the whole of x, the error is host.ErrNeedsSize, and the number is
+// only a least one.
+func (o *Objective) Reach(ctx context.Context) (int, error) {
+	c, _, err := o.compile(ctx, 0)
+	switch p := c.probe; {
+	case p.partner > 0:
+		return host.Size("the length of x", p.partner)
+	case errors.Is(err, errUnknown):
+		return 0, err
+	case p.whole:
+		return int(min(p.highest, host.MaxN)), host.ErrNeedsSize
+	case err != nil:
+		return 0, err
+	default:
+		return host.Size("the highest index", max(p.highest, 1))
+	}
+}
+
+func (o *Objective) compile(ctx context.Context, n int) (c *compiler, f *autodiff.Node, err error) {
+	c = o.compiler(ctx, n)
+	defer catch(&err)
+	v := c.compile(o.file.body)
+	if _, isList := v.(*list); isList {
+		c.fail("the formula gives a list, and must give one number; did you leave out sum(…)?")
+	}
+	f = c.number(v)
+	c.forceAll("x0", "fmin")
+	return c, f, nil
+}
+
+// Compile returns a maker of objectives for n unknowns. Each that it makes serves
+// one goroutine. The gradient is "auto", "exact", "central" or "forward".
+func (o *Objective) Compile(ctx context.Context, n int, gradient string) (func() engine.Objective, error) {
+	c, f, err := o.compile(ctx, n)
+	if err != nil {
+		return nil, err
+	}
+	program, err := c.g.Compile(f)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", o.file.source.Name, err)
+	}
+	explain := func(ctx context.Context, x []float64) string {
+		phrase, at := program.Explain(ctx, x)
+		if phrase == "" {
+			return ""
+		}
+		return fmt.Sprintf("%s, at %v", phrase, o.file.place(at))
+	}
+	return func() engine.Objective {
+		exact := engine.Objective{Eval: program.Evaluator(o.file.env.Threads).Eval, Explain: explain, Gradient: "exact", Names: o.names}
+		if gradient == "central" || gradient == "forward" {
+			return byDifferences(exact, gradient)
+		}
+		return exact
+	}, nil
+}
+
+// checkSet makes sure that each replaced constant exists.
+func (f *File) checkSet(free map[string]ast.Node) error {
+	var names []string
+	for _, let := range f.lets {
+		names = append(names, let.Name)
+	}
+	for _, name := range slices.Sorted(maps.Keys(f.env.Set)) {
+		if !slices.Contains(names, name) && free[name] == nil {
+			return fmt.Errorf("cannot set %s: %s has no such constant%s", name, f.source.Name, spell.HintOrList(name, names))
+		}
+	}
+	return nil
+}
+
+// namesInStart returns the names in let x0 = {…}, or nil.
+func (f *File) namesInStart() (names []string) {
+	if let := f.let("x0"); let != nil {
+		if fields, ok := let.Value.(*ast.MapNode); ok {
+			for _, pair := range fields.Pairs {
+				if key, ok := pair.(*ast.PairNode).Key.(*ast.StringNode); ok {
+					names = append(names, key.Value)
+				}
+			}
+		}
+	}
+	return names
+}

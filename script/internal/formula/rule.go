@@ -1,0 +1,157 @@
+package formula
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/cgrun/cgrun/autodiff"
+	"github.com/cgrun/cgrun/engine"
+	"github.com/cgrun/cgrun/script/internal/host"
+)
+
+// A Rule is a formula for β, or for a whole direction.
+type Rule struct {
+	file    *File
+	name    string
+	numbers []host.Number // those that it uses
+}
+
+// Rule checks that the formula can serve as a direction rule.
+func (f *File) Rule(ctx context.Context, name string) (*Rule, error) {
+	c, err := f.takeCensus()
+	if err == nil {
+		err = f.checkSet(c.free)
+	}
+	if err != nil {
+		return nil, err
+	}
+	r := &Rule{file: f, name: name}
+	for _, number := range host.StepNumbers() {
+		for used := range c.free {
+			if _, set := f.env.Set[used]; !set && (used == number.Name || number.IsBeta && strings.EqualFold(used, number.Name)) {
+				r.numbers = append(r.numbers, host.Number{Name: used, Of: number.Of})
+			}
+		}
+	}
+	// Any size shows the faults that do not depend on the size.
+	const trialSize = 1200
+	_, err = r.compile(ctx, trialSize, true)
+	return r, err
+}
+
+// Name implements engine.Rule.
+func (r *Rule) Name() string { return r.name }
+
+// The inputs of a compiled rule are α, the ten products, the numbers that it
+// uses and then, only if it leaves their span, the vectors g, g₀ and d.
+const fixedInputs = 11
+
+type compiledRule struct {
+	program      *autodiff.Program
+	needsVectors bool
+	givesVector  bool // and not θ, β and γ
+}
+
+func (r *Rule) compile(ctx context.Context, n int, withVectors bool) (rule compiledRule, err error) {
+	defer catch(&err)
+	numbers := fixedInputs + len(r.numbers)
+	inputs := numbers
+	if withVectors {
+		inputs += 3 * n
+	}
+	c := r.file.newCompiler(ctx, inputs)
+	input := func(i int) *autodiff.Node { return c.g.Load(c.g.Input(), c.g.Const(float64(i))) }
+	b := &basis{c: c, length: c.g.Const(float64(n))}
+	b.element = func(vector int, i *autodiff.Node) *autodiff.Node {
+		if rule.needsVectors = true; vector == alongY {
+			return c.g.Apply("-", b.element(alongG, i), b.element(alongG0, i))
+		}
+		return c.g.Load(c.g.Input(), c.offset(i, float64(numbers+vector*n)))
+	}
+	next := 1
+	for i := range vectors {
+		for j := i; j < vectors; j++ {
+			b.products[i][j], next = input(next), next+1
+		}
+	}
+	along := func(vector int, k *autodiff.Node) value {
+		s := span{basis: b}
+		s.of[vector] = k
+		return s.list()
+	}
+	one := c.g.Const(1)
+	known := map[string]value{
+		"g": along(alongG, one), "g0": along(alongG0, one), "d": along(alongD, one), "y": along(alongY, one),
+		"s": along(alongD, input(0)), "n": scalar{b.length},
+	}
+	for i, number := range r.numbers {
+		known[number.Name] = scalar{input(fixedInputs + i)}
+	}
+	c.outside = func(name string) value { return known[name] }
+	c.offered = []string{"g", "g0", "d", "s", "y", "n"}
+	for _, number := range host.StepNumbers() {
+		c.offered = append(c.offered, number.Name)
+	}
+
+	var result *autodiff.Node
+	result, rule.givesVector = c.direction(c.compile(r.file.body), b.length)
+	c.forceAll()
+	if rule.program, err = c.g.Compile(result); err != nil {
+		err = fmt.Errorf("%s: %w", r.file.source.Name, err)
+	}
+	return rule, err
+}
+
+// direction returns the array (θ, β, γ) of a rule's value, or else its elements.
+func (c *compiler) direction(v value, n *autodiff.Node) (array *autodiff.Node, isVector bool) {
+	zero := c.g.Const(0)
+	l, isList := v.(*list)
+	switch {
+	case !isList:
+		return c.g.List([]*autodiff.Node{c.g.Const(1), c.number(v), zero}), false
+	case l.span != nil: // g₀ = g − y
+		of := l.span.of
+		return c.g.List([]*autodiff.Node{
+			c.g.Apply("-", zero, cmp.Or(c.plus(of[alongG], of[alongG0]), zero)),
+			cmp.Or(of[alongD], zero),
+			c.g.Apply("-", cmp.Or(of[alongY], zero), cmp.Or(of[alongG0], zero)),
+		}), false
+	}
+	loop, element := c.inLoop(l.length, l.at)
+	return c.g.Array(loop, c.number(element)), true
+}
+
+// Begin implements engine.Rule.
+func (r *Rule) Begin(n int) (engine.Update, error) {
+	ctx := context.Background()
+	rule, err := r.compile(ctx, n, false)
+	numbers := fixedInputs + len(r.numbers)
+	inputs := make([]float64, numbers)
+	if rule.needsVectors {
+		rule, err = r.compile(ctx, n, true)
+		inputs = slices.Grow(inputs, 3*n)[:numbers+3*n]
+	}
+	if err != nil {
+		return nil, err
+	}
+	evaluator := rule.program.Evaluator(r.file.env.Threads)
+	return func(s *engine.Step) (engine.Direction, error) {
+		*(*[fixedInputs]float64)(inputs) = [...]float64{s.Alpha, s.GG, s.GG0, s.GD, s.GY, s.G0G0, s.G0D, s.G0Y, s.DD, s.DY, s.YY}
+		for i, number := range r.numbers {
+			inputs[fixedInputs+i] = number.Of(s)
+		}
+		if rule.needsVectors {
+			copy(inputs[numbers+alongG*n:], s.G)
+			copy(inputs[numbers+alongG0*n:], s.G0)
+			copy(inputs[numbers+alongD*n:], s.D)
+		}
+		out, err := evaluator.Values(s.Context(), inputs)
+		if rule.givesVector {
+			return engine.Direction{Vector: out}, err
+		}
+		return engine.Direction{Theta: out[0], Beta: out[1], Gamma: out[2]}, err
+	}, nil
+}

@@ -1,0 +1,249 @@
+package formula
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/cgrun/cgrun/internal/text"
+)
+
+// A tidier rewrites a formula as people paste it, from a paper or from another
+// language, into expr's syntax. It keeps track of where each character came from.
+type tidier struct {
+	source text.Source
+	in     []rune
+	at     int
+	depth  int // of brackets
+	out    []rune
+	origin []int32
+}
+
+var symbols = map[rune]string{
+	'−': "-", '–': "-", '‐': "-", '‑': "-", '×': "*", '·': "*", '⋅': "*", '∙': "*", '∗': "*", '÷': "/", '∕': "/", '⁄': "/",
+	'≤': "<=", '≥': ">=", '≠': "!=", 'ˆ': "^", '∈': " in ", '…': "..", '∑': "sum", '∏': "prod", '½': "(1/2)", '¼': "(1/4)",
+	'\u200b': "", '\ufeff': "", '\u2061': "", '\u2062': "*", 'ℎ': "h",
+}
+
+const (
+	superscripts, raised = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿⁱ", "0123456789+-ni"
+	subscripts, lowered  = "₀₁₂₃₄₅₆₇₈₉₊₋ₙᵢⱼₖ", "0123456789+-nijk"
+)
+
+func tidy(source text.Source) (string, []int32, error) {
+	t := &tidier{source: source, in: []rune(source.Text)}
+	for t.at < len(t.in) {
+		if err := t.token(); err != nil {
+			return "", nil, err
+		}
+	}
+	return string(t.out), append(t.origin, int32(len(t.in))), nil
+}
+
+func (t *tidier) peek(ahead int) rune {
+	if t.at+ahead >= len(t.in) {
+		return 0
+	}
+	return t.in[t.at+ahead]
+}
+
+// replace writes with in place of the next count characters.
+func (t *tidier) replace(count int, with string) {
+	for _, r := range with {
+		t.out, t.origin = append(t.out, r), append(t.origin, int32(t.at))
+	}
+	t.at += count
+}
+
+func (t *tidier) keep(count int) {
+	for range min(count, len(t.in)-t.at) {
+		t.out, t.origin = append(t.out, t.in[t.at]), append(t.origin, int32(t.at))
+		t.at++
+	}
+}
+
+// span returns how far ahead the characters from a place on pass a test.
+func (t *tidier) span(from int, passes func(rune) bool) int {
+	for t.at+from < len(t.in) && passes(t.peek(from)) {
+		from++
+	}
+	return from
+}
+
+func (t *tidier) ahead(count int) string { return string(t.in[t.at:min(t.at+count, len(t.in))]) }
+
+func isDigit(r rune) bool { return '0' <= r && r <= '9' }
+
+func inName(r rune) bool {
+	return (unicode.IsLetter(r) || isDigit(r) || r == '_') && r != 'π' && !unicode.Is(unicode.Lm, r)
+}
+
+func (t *tidier) token() error {
+	r, next := t.peek(0), t.peek(1)
+	with, isSymbol := symbols[r]
+	switch {
+	case r == '/' && next == '/' || r == '#' && t.depth == 0:
+		t.replace(t.span(0, func(r rune) bool { return r != '\n' }), " ")
+	case r == '/' && next == '*':
+		for t.keep(2); t.at < len(t.in) && t.ahead(2) != "*/"; {
+			t.keep(1)
+		}
+		t.keep(2)
+	case strings.ContainsRune(`"'“‘`+"`", r):
+		t.quoted()
+	case isSymbol:
+		t.replace(1, with)
+	case r == 'π':
+		t.pi()
+	case r == '√':
+		t.root()
+	case strings.ContainsRune(superscripts, r):
+		count, exponent := t.script(superscripts, raised)
+		t.replace(count, "^("+exponent+")")
+	case strings.ContainsRune(subscripts, r):
+		count, index := t.script(subscripts, lowered)
+		if strings.Trim(index, "0123456789") != "" {
+			index = "(" + index + ")"
+		}
+		t.replace(count, index)
+	case r == '.' && next == '.':
+		t.keep(2)
+	case r == '.' && strings.ContainsRune("^*/", next): // MATLAB's element by element
+		t.replace(1, "")
+	case r == '?' && next == '.' && isDigit(t.peek(2)):
+		t.replace(1, "? ")
+	case isDigit(r) || r == '.' && isDigit(next):
+		return t.number()
+	case inName(r):
+		t.name()
+	case unicode.IsSpace(r) && r != '\n':
+		t.replace(1, " ")
+	default:
+		if strings.ContainsRune("([{", r) {
+			t.depth++
+		} else if strings.ContainsRune(")]}", r) {
+			t.depth--
+		}
+		t.keep(1)
+	}
+	return nil
+}
+
+func (t *tidier) quoted() {
+	opening := t.peek(0)
+	if closing := map[rune]rune{'“': '”', '‘': '’'}[opening]; closing != 0 {
+		t.replace(1, `"`)
+		t.keep(t.span(0, func(r rune) bool { return r != closing && r != '\n' }))
+		t.replace(1, `"`)
+		return
+	}
+	for t.keep(1); t.at < len(t.in) && t.peek(0) != opening && t.peek(0) != '\n'; t.keep(1) {
+		if t.peek(0) == '\\' {
+			t.keep(1)
+		}
+	}
+	t.keep(1)
+}
+
+// pi writes π, and the products that 2πx leaves unwritten.
+func (t *tidier) pi() {
+	with := "pi"
+	if len(t.out) > 0 && (inName(t.out[len(t.out)-1]) || t.out[len(t.out)-1] == ')') {
+		with = "*" + with
+	}
+	if inName(t.peek(1)) || t.peek(1) == '(' {
+		with += "*"
+	}
+	t.replace(1, with)
+}
+
+func (t *tidier) root() {
+	end := t.span(1, func(r rune) bool { return inName(r) || r == '.' })
+	if end == 1 {
+		t.replace(1, "sqrt")
+		return
+	}
+	t.replace(end, "sqrt("+t.ahead(end)[len("√"):]+")")
+}
+
+func (t *tidier) script(small, plain string) (count int, spelt string) {
+	count = t.span(0, func(r rune) bool { return strings.ContainsRune(small, r) })
+	return count, strings.Map(func(r rune) rune { return rune(plain[slices.Index([]rune(small), r)]) }, t.ahead(count))
+}
+
+func (t *tidier) name() {
+	end := t.span(0, inName)
+	word := t.ahead(end)
+	if slices.Contains([]string{"Math", "math", "np", "numpy"}, word) && t.peek(end) == '.' && unicode.IsLetter(t.peek(end+1)) {
+		t.replace(end+1, "")
+		if constant := t.ahead(t.span(0, inName)); constant == "PI" || constant == "E" {
+			t.replace(len(constant), strings.ToLower(constant))
+		}
+		return
+	}
+	t.replace(end, strings.Map(upright, word))
+}
+
+// upright maps the italic letters of typeset mathematics to plain ones.
+func upright(r rune) rune {
+	switch {
+	case '𝐴' <= r && r <= '𝑍':
+		return 'A' + r - '𝐴'
+	case '𝑎' <= r && r <= '𝑧':
+		return 'a' + r - '𝑎'
+	}
+	return r
+}
+
+func (t *tidier) number() error {
+	end := t.span(0, func(r rune) bool { return isDigit(r) || r == '_' })
+	whole := end
+	if t.peek(end) == '.' && t.peek(end+1) != '.' {
+		end = t.span(end+1, isDigit)
+	}
+	if digits := t.span(end+1, func(r rune) bool { return strings.ContainsRune("+-−", r) }); strings.ContainsRune("eEdD", t.peek(end)) &&
+		digits <= end+2 && isDigit(t.peek(digits)) {
+		end = t.span(digits, isDigit)
+	}
+	literal := strings.NewReplacer("d", "e", "D", "e", "−", "-").Replace(t.ahead(end))
+	if name := t.span(end, inName); name > end {
+		return t.source.At(t.at+end).Errorf("a product needs its sign: write %s*%s", literal, text.Brief(string(t.in[t.at+end:t.at+name])))
+	}
+	if end == whole && (end > 15 || literal[0] == '0' && end > 1) {
+		literal += ".0" // else expr would want it to fit an int
+	}
+	t.replace(end, literal)
+	return nil
+}
+
+var (
+	definition  = regexp.MustCompile(`^\s*\w+\s*\([\w\s,]*\)\s*$`)
+	assignment  = regexp.MustCompile(`^\s*(?:const |var )?\s*(\w+)\s*$`)
+	operandEnds = regexp.MustCompile(`(\w+|[)\]])[ ]*$`)
+	lineEnds    = regexp.MustCompile(`[\w)\]}][ ]*\n\s*$`)
+	operandNext = regexp.MustCompile(`^(\w+|\()`)
+)
+
+// advise turns a syntax error between two pieces of text into what to type, or "".
+func advise(before, after string) string {
+	statement := before[strings.LastIndexByte(before, ';')+1:]
+	end, next := operandEnds.FindStringSubmatch(before[max(0, len(before)-100):]), operandNext.FindString(after)
+	switch name := assignment.FindStringSubmatch(statement); {
+	case strings.HasPrefix(after, "=") && definition.MatchString(statement):
+		return "write only what follows the = sign"
+	case strings.HasPrefix(after, "=") && name != nil:
+		return "to name a value, write let " + name[1] + " = …; to compare, write =="
+	case strings.HasPrefix(after, "|") || strings.HasSuffix(strings.TrimSpace(before), "|"):
+		return "for an absolute value, write abs(…)"
+	case next != "" && lineEnds.MatchString(before[max(0, len(before)-200):]):
+		return "the line before lacks a ; or an operator"
+	case next != "" && end != nil && (end[1] == "const" || end[1] == "var"):
+		return "write let in place of " + end[1]
+	case next != "" && end != nil && functions[end[1]] != nil:
+		return "write " + end[1] + "(" + next + ")"
+	case next != "" && end != nil && end[1] != "let":
+		return "a product needs its sign: write " + end[1] + "*" + next
+	}
+	return ""
+}

@@ -1,0 +1,68 @@
+package js
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+
+	"github.com/dop251/goja"
+)
+
+// An Argument is what a batch script passes to a function of the host.
+type Argument struct {
+	JSON      json.RawMessage // nil for a function
+	Objective *Objective      // set for a function
+}
+
+// A Command is a function of the host. Its result is JSON.
+type Command func(ctx context.Context, args []Argument) (json.RawMessage, error)
+
+// Run runs the script, with commands as its global functions.
+func (s *Script) Run(ctx context.Context, commands map[string]Command) error {
+	// The commands' own memory is not the script's to answer for.
+	watch := &watchdog{script: s, trusted: true}
+	r := watch.watch(s.newRuntime(0, false))
+	parse, _ := goja.AssertFunction(r.Get("JSON").ToObject(r.Runtime).Get("parse"))
+	for name, command := range commands {
+		set(r.GlobalObject(), name, func(call goja.FunctionCall) goja.Value {
+			encoded, err := command(ctx, r.arguments(call.Arguments))
+			if err != nil {
+				r.throw(err)
+			}
+			result, err := parse(nil, r.ToValue(string(encoded)))
+			if err != nil {
+				panic(err)
+			}
+			return result
+		})
+	}
+	return watch.do(ctx, func() error { return r.run(s.program) })
+}
+
+// arguments converts the arguments of a command. A function among them is an
+// objective, whose gradient may be a function in the options that follow it.
+func (r *runtime) arguments(values []goja.Value) []Argument {
+	args := make([]Argument, len(values))
+	var last *instance
+	for i, v := range values {
+		if f, ok := goja.AssertFunction(v); ok {
+			last = &instance{runtime: r, f: f}
+			args[i].Objective = &Objective{script: r.script, given: last, watch: &watchdog{script: r.script, nested: true}}
+			continue
+		}
+		object, ok := v.(*goja.Object)
+		if ok && last != nil {
+			last.gradient, _ = goja.AssertFunction(object.Get("gradient"))
+		}
+		var err error
+		if ok {
+			args[i].JSON, err = object.MarshalJSON()
+		} else {
+			args[i].JSON, err = json.Marshal(v.Export())
+		}
+		if err != nil {
+			r.throw(errors.New("an argument cannot be written as JSON: " + err.Error()))
+		}
+	}
+	return args
+}

@@ -1,0 +1,152 @@
+package js
+
+import (
+	"context"
+	"fmt"
+	"runtime/metrics"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/dop251/goja"
+)
+
+// Limits on a script's memory, in bytes. goja has none of its own.
+const (
+	maxHeap        = 2 << 30 // growth of the process's heap since the script was loaded
+	heapPerUnknown = 2 << 10 // allowed on top of that
+	maxStack       = 200 << 20
+	maxBuffer      = 1 << 30 // of one typed array
+)
+
+func memoryInUse() (heap, stacks uint64) {
+	samples := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}, {Name: "/memory/classes/heap/stacks:bytes"}}
+	metrics.Read(samples)
+	return samples[0].Value.Uint64(), samples[1].Value.Uint64()
+}
+
+// limitBuffers refuses a typed array that is too large. It would be one
+// allocation, too sudden for the watchdog, and fatal if the system refused it.
+func (r *runtime) limitBuffers() {
+	for name, width := range map[string]float64{
+		"ArrayBuffer": 1, "Int8Array": 1, "Uint8Array": 1, "Uint8ClampedArray": 1, "Int16Array": 2, "Uint16Array": 2,
+		"Int32Array": 4, "Uint32Array": 4, "Float32Array": 4, "Float64Array": 8, "BigInt64Array": 8, "BigUint64Array": 8,
+	} {
+		original := r.Get(name).ToObject(r.Runtime)
+		construct, _ := goja.AssertConstructor(original)
+		set(r.GlobalObject(), name, r.NewProxy(original, &goja.ProxyTrapConfig{
+			Construct: func(_ *goja.Object, args []goja.Value, target *goja.Object) *goja.Object {
+				if len(args) > 0 && goja.IsNumber(args[0]) && args[0].ToFloat()*width > maxBuffer {
+					r.throw(fmt.Errorf("a %s of length %v is past the memory limit of %d MB", name, args[0], maxBuffer>>20))
+				}
+				object, err := construct(target, args...)
+				if err != nil {
+					panic(err)
+				}
+				return object
+			},
+		}))
+	}
+}
+
+// A watchdog runs a script's code, and ends it when the context ends or memory
+// runs away.
+type watchdog struct {
+	script *Script
+	n      int
+	// nested means that the code is called from a script that is already watched.
+	nested bool
+	// trusted means that the code may hold any amount of heap.
+	trusted bool
+
+	mu        sync.Mutex
+	runtimes  []*runtime
+	stopped   error
+	checked   time.Time
+	abandoned atomic.Bool
+}
+
+const (
+	watchInterval = 20 * time.Millisecond
+	grace         = 200 * time.Millisecond
+)
+
+// watch puts a runtime under the watchdog.
+func (w *watchdog) watch(r *runtime) *runtime {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.runtimes = append(w.runtimes, r); w.stopped != nil {
+		r.Interrupt(w.stopped)
+	}
+	return r
+}
+
+// stop interrupts every runtime, or with nil lets them run again.
+func (w *watchdog) stop(cause error) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.stopped = cause
+	for _, r := range w.runtimes {
+		if cause != nil {
+			r.Interrupt(cause)
+		} else {
+			r.ClearInterrupt()
+		}
+	}
+}
+
+func (w *watchdog) checkMemory() error {
+	if time.Since(w.checked) < watchInterval/2 {
+		return nil
+	}
+	w.checked = time.Now()
+	limit := uint64(maxHeap + heapPerUnknown*w.n)
+	switch heap, stacks := memoryInUse(); {
+	case stacks > maxStack:
+		return fmt.Errorf("%s: a built-in function recursed past the limit on the stack; is a structure cyclic, or nested very deeply?", w.script.source.Name)
+	case heap > w.script.heap+limit && !w.trusted:
+		return fmt.Errorf("%s is past the memory limit of %d MB", w.script.source.Name, limit>>20)
+	}
+	return nil
+}
+
+// do runs code on a goroutine of its own. A native function, such as a regular
+// expression that backtracks, ignores interrupts: after a short grace, do then
+// returns and leaves it behind. So code must not touch its caller's memory, and
+// its results count only if the error is nil.
+func (w *watchdog) do(ctx context.Context, code func() error) error {
+	if w.nested {
+		return code()
+	}
+	if w.abandoned.Load() {
+		return fmt.Errorf("%s is stuck in an earlier call", w.script.source.Name)
+	}
+	done := make(chan error, 1)
+	go func() { done <- code() }()
+	ticker := time.NewTicker(watchInterval)
+	defer ticker.Stop()
+	var cause error
+	for cause == nil {
+		select {
+		case err := <-done:
+			if err != nil {
+				return err
+			}
+			return w.checkMemory()
+		case <-ctx.Done():
+			cause = ctx.Err()
+		case <-ticker.C:
+			cause = w.checkMemory()
+		}
+	}
+	w.stop(cause)
+	select {
+	case err := <-done:
+		if w.stop(nil); err == nil && ctx.Err() != nil {
+			return nil // it finished just in time
+		}
+	case <-time.After(grace):
+		w.abandoned.Store(true)
+	}
+	return cause
+}

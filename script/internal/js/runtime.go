@@ -1,0 +1,248 @@
+package js
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/dop251/goja"
+
+	"github.com/cgrun/cgrun/internal/spell"
+	"github.com/cgrun/cgrun/internal/text"
+	"github.com/cgrun/cgrun/internal/vec"
+)
+
+// maxCalls bounds a script's recursion. Unwinding many more through a native
+// function such as map takes goja seconds.
+const maxCalls = 4000
+
+// A runtime is one running copy of a script, for one goroutine at a time.
+type runtime struct {
+	*goja.Runtime
+	script   *Script
+	quiet    bool // console.log does nothing
+	module   *goja.Object
+	declared *goja.Object // what a module hands over
+	boxed    []any        // scratch for making an array
+}
+
+type native = func(goja.FunctionCall) goja.Value
+
+// newRuntime returns a runtime with the host's globals, in which the script has
+// not yet run. If n is not 0, it replaces the script's own.
+func (s *Script) newRuntime(n int, quiet bool) *runtime {
+	r := &runtime{Runtime: goja.New(), script: s, quiet: quiet}
+	r.SetMaxCallStackSize(maxCalls)
+	r.SetRandSource(rand.New(rand.NewPCG(1, 1)).Float64)
+	r.module, r.declared = r.NewObject(), r.NewObject()
+	exports, console, mathematics := r.NewObject(), r.NewObject(), r.Get("Math").ToObject(r.Runtime)
+	set(r.module, "exports", exports)
+	for _, name := range []string{"log", "info", "warn", "error", "debug"} {
+		set(console, name, r.log)
+	}
+	for name, mended := range map[string]func(float64) float64{"exp": vec.Exp, "log": vec.Log} {
+		set(mathematics, name, func(call goja.FunctionCall) goja.Value { return r.ToValue(mended(call.Argument(0).ToFloat())) })
+	}
+	for name, value := range map[string]any{
+		"module": r.module, "exports": exports, "console": console, "table": r.table,
+		hookPrefix + "declared": r.declared,
+		hookPrefix + "params":   func(call goja.FunctionCall) goja.Value { return r.setParams(call.Argument(0)) },
+		hookPrefix + "n": func(call goja.FunctionCall) goja.Value {
+			if n == 0 {
+				return call.Argument(0)
+			}
+			return r.ToValue(n)
+		},
+	} {
+		set(r.GlobalObject(), name, value)
+	}
+	r.limitBuffers()
+	return r
+}
+
+// set sets a property of an object of the host's making, which cannot fail.
+func set(object *goja.Object, name string, value any) { _ = object.Set(name, value) }
+
+// throw raises an error of the host in the script.
+func (r *runtime) throw(err error) { panic(r.NewGoError(err)) }
+
+// try runs code that may call into the script, and returns what it throws.
+func (r *runtime) try(code func()) error {
+	call, _ := goja.AssertFunction(r.ToValue(func(goja.FunctionCall) goja.Value {
+		code()
+		return nil
+	}))
+	_, err := call(nil)
+	return r.explain(err)
+}
+
+func (r *runtime) run(program *goja.Program) error {
+	if _, err := r.RunProgram(program); err != nil || len(r.script.env.Set) == 0 {
+		return r.explain(err)
+	}
+	return r.try(func() { r.setParams(r.lookup("params")) })
+}
+
+// lookup returns what the script declares or exports by a name, or nil.
+func (r *runtime) lookup(name string) goja.Value {
+	candidates := []goja.Value{r.declared.Get(name)}
+	if exports, ok := r.module.Get("exports").(*goja.Object); ok {
+		candidates = append(candidates, exports.Get(name))
+	}
+	if r.script.bundle == nil {
+		candidates = append(candidates, r.Get(name))
+	}
+	for _, v := range candidates {
+		if v != nil && !goja.IsUndefined(v) {
+			return v
+		}
+	}
+	return nil
+}
+
+// function returns the first of the names that is a function, or nil.
+func (r *runtime) function(names ...string) goja.Callable {
+	for _, name := range names {
+		if fn, ok := goja.AssertFunction(r.lookup(name)); ok {
+			return fn
+		}
+	}
+	return nil
+}
+
+func (r *runtime) setParams(params goja.Value) goja.Value {
+	env, name := r.script.env, r.script.source.Name
+	for _, key := range slices.Sorted(maps.Keys(env.Set)) {
+		object, ok := params.(*goja.Object)
+		if !ok {
+			r.throw(fmt.Errorf("cannot set %s: %s declares no params, as in const params = {%s: 1}", key, name, key))
+		}
+		if !slices.Contains(object.Keys(), key) {
+			r.throw(fmt.Errorf("cannot set %s: params has no such field%s", key, spell.HintOrList(key, object.Keys())))
+		}
+		if old := object.Get(key); !old.StrictEquals(r.ToValue(env.Set[key])) {
+			if err := object.Set(key, env.Set[key]); err != nil {
+				r.throw(fmt.Errorf("cannot set %s: %w", key, err))
+			}
+		}
+	}
+	return params
+}
+
+func (r *runtime) log(call goja.FunctionCall) goja.Value {
+	if r.quiet || r.script.env.Log == nil {
+		return goja.Undefined()
+	}
+	words := make([]string, len(call.Arguments))
+	for i, arg := range call.Arguments {
+		words[i] = arg.String()
+		if object, ok := arg.(*goja.Object); ok && (object.ClassName() == "Object" || object.ClassName() == "Array") {
+			if encoded, err := object.MarshalJSON(); err == nil {
+				words[i] = string(encoded)
+			}
+		}
+	}
+	r.script.logMu.Lock()
+	defer r.script.logMu.Unlock()
+	_, _ = fmt.Fprintln(r.script.env.Log, strings.Join(words, " ")) // a closed log is no reason to stop
+	return goja.Undefined()
+}
+
+// array returns a fresh Array, which the script may change or keep.
+func (r *runtime) array(values []float64) goja.Value {
+	r.boxed = r.boxed[:0]
+	for _, v := range values {
+		r.boxed = append(r.boxed, v)
+	}
+	return r.NewArray(r.boxed...)
+}
+
+// numbers reads an array, plain or typed. It may throw.
+func (r *runtime) numbers(v goja.Value, what string, most int) ([]float64, error) {
+	object, ok := v.(*goja.Object)
+	if _, isFunction := goja.AssertFunction(v); !ok || isFunction || object.Get("length") == nil {
+		return nil, fmt.Errorf("%s must be an array of numbers, not %s", what, describe(v))
+	}
+	length := object.Get("length").ToInteger()
+	if length < 0 || length > int64(most) {
+		return nil, fmt.Errorf("%s has %d numbers, and may have at most %d", what, length, most)
+	}
+	values := make([]float64, length)
+	for i := range values {
+		element := object.Get(strconv.Itoa(i))
+		if element == nil || !goja.IsNumber(element) {
+			return nil, fmt.Errorf("%s has %s at index %d, where a number is needed", what, describe(element), i)
+		}
+		values[i] = element.ToFloat()
+	}
+	return values, nil
+}
+
+var promiseType = reflect.TypeFor[*goja.Promise]()
+
+// describe says what kind of value this is, without running any of the script.
+func describe(v goja.Value) string {
+	object, isObject := v.(*goja.Object)
+	switch {
+	case v == nil:
+		return "undefined"
+	case goja.IsString(v):
+		return fmt.Sprintf("the string %q", text.Brief(v.String()))
+	case goja.IsBigInt(v):
+		return "a BigInt"
+	case !isObject:
+		return v.String()
+	case object.ClassName() == "Array":
+		return "an array"
+	case object.ClassName() == "Function":
+		return "a function"
+	case object.ExportType() == promiseType:
+		return "a promise (the function cannot be async)"
+	}
+	return "an object"
+}
+
+// explain turns what goja returns into an error with its place in the script.
+func (r *runtime) explain(err error) error {
+	if interrupted, ok := errors.AsType[*goja.InterruptedError](err); ok {
+		if cause, ok := interrupted.Value().(error); ok {
+			return cause
+		}
+	}
+	if overflow, ok := errors.AsType[*goja.StackOverflowError](err); ok {
+		return r.errorAt(overflow.Stack(), fmt.Errorf("the recursion is past the limit of %d calls", maxCalls))
+	}
+	thrown, ok := errors.AsType[*goja.Exception](err)
+	if !ok {
+		return err
+	}
+	cause := thrown.Unwrap()
+	if _, placed := errors.AsType[*text.Error](cause); placed {
+		return cause
+	}
+	if cause == nil {
+		message := "the script threw " + describe(thrown.Value())
+		_ = r.Try(func() { message = thrown.Value().String() }) // its toString may throw too
+		if name, ok := strings.CutSuffix(strings.TrimPrefix(message, "ReferenceError: "), " is not defined"); ok &&
+			r.Get("Math").ToObject(r.Runtime).Get(name) != nil {
+			message += "; did you mean Math." + name + "?"
+		}
+		cause = errors.New(message)
+	}
+	return r.errorAt(thrown.Stack(), cause)
+}
+
+// errorAt places an error at the innermost frame of the user's code.
+func (r *runtime) errorAt(stack []goja.StackFrame, cause error) error {
+	for _, frame := range stack {
+		if frame.SrcName() == codeName {
+			return r.script.place(frame.Position()).Errorf("%w", cause)
+		}
+	}
+	return fmt.Errorf("%s: %w", r.script.source.Name, cause)
+}

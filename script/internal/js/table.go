@@ -1,0 +1,143 @@
+package js
+
+import (
+	"errors"
+	"strconv"
+	"sync"
+
+	"github.com/dop251/goja"
+
+	"github.com/cgrun/cgrun/internal/table"
+)
+
+// tables are the files that a script has read, shared by its runtimes.
+type tables struct {
+	mu     sync.Mutex
+	byPath map[string]*table.Table
+}
+
+// table is the script's table(path): an array of rows, whose fields are the
+// columns. The array has each column by name too.
+func (r *runtime) table(call goja.FunctionCall) goja.Value {
+	if !goja.IsString(call.Argument(0)) {
+		r.throw(errors.New(`table takes the path of a file, as in table("points.csv")`))
+	}
+	t, err := r.script.readTable(call.Argument(0).String())
+	if err != nil {
+		r.throw(err)
+	}
+	view := &tableView{runtime: r, data: t, columns: map[string][]goja.Value{}, arrays: map[string]goja.Value{}}
+	rows := make([]any, t.Len())
+	for i := range rows {
+		rows[i] = r.NewDynamicObject(&rowView{view, i})
+	}
+	array, byName := r.NewArray(rows...), r.NewDynamicObject(view)
+	view.methods = array.Prototype()
+	if err := errors.Join(byName.SetPrototype(view.methods), array.SetPrototype(byName)); err != nil {
+		r.throw(err)
+	}
+	return array
+}
+
+func (s *Script) readTable(path string) (*table.Table, error) {
+	s.tables.mu.Lock()
+	defer s.tables.mu.Unlock()
+	if t := s.tables.byPath[path]; t != nil {
+		return t, nil
+	}
+	t, err := s.env.Table(path, s.code)
+	if s.tables.byPath == nil {
+		s.tables.byPath = map[string]*table.Table{}
+	}
+	s.tables.byPath[path] = t
+	return t, err
+}
+
+// A tableView converts columns as they are first used.
+type tableView struct {
+	readOnly
+	runtime *runtime
+	data    *table.Table
+	methods *goja.Object // of arrays
+	columns map[string][]goja.Value
+	arrays  map[string]goja.Value
+}
+
+type readOnly struct{}
+
+func (readOnly) Set(string, goja.Value) bool { return false }
+func (readOnly) Delete(string) bool          { return false }
+
+func (v *tableView) find(name string) (int, error) {
+	at, err := v.data.Find(name)
+	if i, notIndex := strconv.Atoi(name); err != nil && notIndex == nil && 0 <= i && i < len(v.data.Header) {
+		return i, nil
+	}
+	return at, err
+}
+
+// column returns numbers, or strings if the column has no numbers at all. For a
+// name that the language itself may ask for, it returns nil.
+func (v *tableView) column(name string) []goja.Value {
+	if values, ok := v.columns[name]; ok {
+		return values
+	}
+	at, err := v.find(name)
+	if err != nil && (name == "toJSON" || name == "then" || v.methods.Get(name) != nil) {
+		v.columns[name] = nil
+		return nil
+	} else if err != nil {
+		v.runtime.throw(err)
+	}
+	v.runtime.script.tables.mu.Lock()
+	defer v.runtime.script.tables.mu.Unlock()
+	values, numbers := make([]goja.Value, v.data.Len()), 0
+	var firstFault error
+	for row := range values {
+		if number, err := v.data.Number(row, at); err == nil {
+			values[row], numbers = v.runtime.ToValue(number), numbers+1
+		} else if values[row] = v.runtime.ToValue(v.data.Cell(row, at)); firstFault == nil {
+			firstFault = err
+		}
+	}
+	if numbers > 0 && firstFault != nil {
+		v.runtime.throw(firstFault)
+	}
+	v.columns[name] = values
+	return values
+}
+
+func (v *tableView) Keys() []string { return nil }
+
+func (v *tableView) Has(name string) bool {
+	_, err := v.data.Find(name)
+	return err == nil
+}
+
+func (v *tableView) Get(name string) goja.Value {
+	if _, err := strconv.Atoi(name); err == nil || v.methods.Get(name) != nil {
+		return nil
+	}
+	if column := v.column(name); column != nil && v.arrays[name] == nil {
+		boxed := make([]any, len(column))
+		for i, value := range column {
+			boxed[i] = value
+		}
+		v.arrays[name] = v.runtime.NewArray(boxed...)
+	}
+	return v.arrays[name]
+}
+
+type rowView struct {
+	*tableView
+	row int
+}
+
+func (v *rowView) Keys() []string { return v.data.Header }
+
+func (v *rowView) Get(name string) goja.Value {
+	if column := v.column(name); column != nil {
+		return column[v.row]
+	}
+	return nil
+}

@@ -1,0 +1,166 @@
+// Package script loads what users write, a formula or a JavaScript file, as an
+// objective or a direction rule for package engine.
+//
+// [Load] reads a file and [Parse] takes text. Either gives a [Problem], which
+// [Problem.Minimize] solves. [LoadRule] and [ParseRule] do the same for rules.
+//
+// A name that ends in .js, .mjs, .cjs, .ts or .mts is a script, and any other a
+// formula. The package never prints, and reports bad input as an error that names
+// its file, line and column.
+package script
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/cgrun/cgrun/engine"
+	"github.com/cgrun/cgrun/internal/spell"
+	"github.com/cgrun/cgrun/internal/text"
+	"github.com/cgrun/cgrun/script/internal/formula"
+	"github.com/cgrun/cgrun/script/internal/host"
+	"github.com/cgrun/cgrun/script/internal/js"
+)
+
+// Options adjust how a file is loaded. The zero value takes the file as it is.
+type Options struct {
+	// N is the number of unknowns.
+	N int
+	// X0 is the start. It is repeated to length N, unless X0Names gives the
+	// unknown that each number belongs to.
+	X0      []float64
+	X0Names []string
+	// Set replaces top-level constants of a formula, or params of a script.
+	Set map[string]float64
+	// Gradient is "auto" (the default), "exact", "central" or "forward". Auto is
+	// exact for a formula; for a script it is the script's own gradient, or else
+	// central differences.
+	Gradient string
+	// Threads bounds the threads of one evaluation. The default is every core.
+	Threads int
+
+	// Log receives a script's console.log, and Warn each warning once. By default
+	// both are dropped.
+	Log  io.Writer
+	Warn func(message string)
+	// ReadFile reads every file: the source, its imports and its tables. It should
+	// refuse a file of more than limit bytes. The default reads the file system.
+	ReadFile func(path string, limit int) ([]byte, error)
+}
+
+func (o Options) env(name string) *host.Env {
+	env := &host.Env{Dir: filepath.Dir(name), Read: o.reader(), Set: o.Set, Threads: o.Threads, Log: o.Log}
+	var mu sync.Mutex
+	said := map[string]bool{}
+	env.Warn = func(message string) {
+		mu.Lock()
+		defer mu.Unlock()
+		if o.Warn != nil && !said[message] {
+			said[message] = true
+			o.Warn(message)
+		}
+	}
+	return env
+}
+
+func (o Options) reader() text.Reader {
+	if o.ReadFile == nil {
+		return text.FromDisk
+	}
+	return o.ReadFile
+}
+
+// A Problem is a loaded objective with its start. It is safe for concurrent use.
+type Problem struct {
+	X0    []float64 // the start; its length is the number of unknowns
+	Names []string  // of the unknowns, if they have names
+	FMin  *float64  // the known minimum, if the file states one
+	// Scalable reports whether the problem is meant to take other sizes. If
+	// Options.N or Options.X0 gave the size, it may be true where it was not tested.
+	Scalable bool
+
+	objective func() engine.Objective
+}
+
+// Objective returns the function to minimise. Each call gives a new one, which
+// serves one goroutine at a time.
+func (p *Problem) Objective() engine.Objective {
+	if p.objective == nil {
+		return engine.Objective{}
+	}
+	return p.objective()
+}
+
+// Minimize minimises the problem from its start: see [engine.Minimize].
+func (p *Problem) Minimize(ctx context.Context, settings engine.Settings) (engine.Result, error) {
+	return engine.Minimize(ctx, p.Objective(), p.X0, settings)
+}
+
+// Load loads an objective from a file.
+func Load(ctx context.Context, path string, options Options) (*Problem, error) {
+	source, err := options.reader().Read(path, text.MaxSource)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(ctx, path, source, options)
+}
+
+// Parse loads an objective from text. The name chooses the language, stands in
+// messages, and is what the paths of imports and tables are relative to.
+func Parse(ctx context.Context, name, source string, options Options) (*Problem, error) {
+	env := options.env(name)
+	if js.IsScript(name) {
+		compiled, err := js.Compile(text.Source{Name: name, Text: source}, env)
+		if err != nil {
+			return nil, err
+		}
+		return build(ctx, name, compiled.Objective(), options, env)
+	}
+	file, err := formula.Parse(text.Source{Name: name, Text: source}, env)
+	if err != nil {
+		return nil, err
+	}
+	objective, err := file.Objective(ctx, options.X0Names)
+	if err != nil {
+		return nil, err
+	}
+	return build(ctx, name, objective, options, env)
+}
+
+// A definition is an objective in either language, before its size is settled.
+type definition interface {
+	Names() []string
+	Size(ctx context.Context, name string) (int, error)
+	Start(ctx context.Context, n int) (host.Start, error)
+	Reach(ctx context.Context) (int, error)
+	FMin(ctx context.Context, n int) (*float64, error)
+	Compile(ctx context.Context, n int, gradient string) (func() engine.Objective, error)
+}
+
+func build(ctx context.Context, name string, d definition, options Options, env *host.Env) (*Problem, error) {
+	gradient := strings.ToLower(cmp.Or(options.Gradient, "auto"))
+	if kinds := []string{"auto", "exact", "central", "forward"}; !slices.Contains(kinds, gradient) {
+		return nil, fmt.Errorf("unknown gradient %q%s", options.Gradient, spell.HintOrList(gradient, kinds))
+	}
+	s := sizing{name: name, definition: d, options: options, env: env}
+	n, scalable, err := s.size(ctx)
+	if err != nil {
+		return nil, err
+	}
+	p := &Problem{Names: d.Names(), Scalable: scalable}
+	if p.X0, err = s.start(ctx, n); err != nil {
+		return nil, err
+	}
+	if p.FMin, err = d.FMin(ctx, n); err != nil {
+		return nil, err
+	}
+	if p.objective, err = d.Compile(ctx, n, gradient); err != nil {
+		return nil, err
+	}
+	return p, nil
+}

@@ -1,0 +1,150 @@
+package script
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/cgrun/cgrun/script/internal/host"
+	"github.com/cgrun/cgrun/script/internal/js"
+)
+
+// A SizeError says that a problem cannot take the size that it was given, or that
+// it needs one.
+type SizeError struct{ message string }
+
+func (e *SizeError) Error() string { return e.message }
+
+// A sizing settles the number of unknowns and the start.
+type sizing struct {
+	name string
+	definition
+	options Options
+	env     *host.Env
+}
+
+func (s *sizing) refuse(format string, args ...any) error {
+	return &SizeError{s.name + " " + fmt.Sprintf(format, args...)}
+}
+
+// size takes n from the options, else from the file, else from the length of the
+// start, else from the highest index.
+func (s *sizing) size(ctx context.Context) (n int, scalable bool, err error) {
+	if n = s.options.N; n != 0 {
+		if _, err := host.Size("n", float64(n)); err != nil {
+			return 0, false, err
+		}
+	}
+	declared, fixed, err := s.declaredSize(ctx)
+	switch {
+	case err != nil:
+		return 0, false, err
+	case fixed && n != 0 && n != declared:
+		return 0, false, s.refuse("has a fixed size of %d unknowns, so n cannot be %d", declared, n)
+	case n == 0 && declared != 0:
+		n = declared
+	case n == 0 && len(s.options.X0) > 1:
+		n = len(s.options.X0)
+	case n == 0:
+		if n, fixed, err = s.impliedSize(ctx); err != nil {
+			return 0, false, err
+		}
+	}
+	step, err := s.Size(ctx, "nstep")
+	if err == nil && step != 0 && n%step != 0 {
+		err = s.refuse("needs n to be a multiple of %d, and %d is not", step, n)
+	}
+	return n, !fixed, err
+}
+
+func (s *sizing) declaredSize(ctx context.Context) (n int, fixed bool, err error) {
+	if names := s.Names(); names != nil {
+		return len(names), true, nil
+	}
+	if n, err = s.Size(ctx, "n"); n != 0 || err != nil {
+		return n, false, err
+	}
+	start, err := s.Start(ctx, 0)
+	if errors.Is(err, host.ErrNeedsSize) || err == nil && !start.IsList {
+		return 0, false, nil
+	}
+	if err != nil || !s.repeatsStart(ctx, len(start.Values)) {
+		return len(start.Values), true, err
+	}
+	return len(start.Values), false, nil
+}
+
+// repeatsStart reports whether a list that is the file's start is only a pattern.
+// In a formula it fixes the size. A script that loops over x takes any.
+func (s *sizing) repeatsStart(ctx context.Context, length int) bool {
+	if _, isScript := s.definition.(*js.Objective); !isScript {
+		return false
+	}
+	if s.options.N == length || s.options.N == 0 && len(s.options.X0) == length {
+		return true // it makes no difference
+	}
+	_, err := s.Reach(ctx)
+	return errors.Is(err, host.ErrNeedsSize)
+}
+
+func (s *sizing) impliedSize(ctx context.Context) (n int, fixed bool, err error) {
+	n, err = s.Reach(ctx)
+	switch {
+	case errors.Is(err, host.ErrNeedsSize) && len(s.options.X0) == 1:
+		return max(n, 1), false, nil
+	case errors.Is(err, host.ErrNeedsSize):
+		return 0, false, s.refuse("works on all of x, so it needs the number of unknowns: give -n, or a start with --x0")
+	}
+	return n, true, err
+}
+
+// start fills the start from the options, else from the file, else with zeros.
+func (s *sizing) start(ctx context.Context, n int) ([]float64, error) {
+	x := make([]float64, n)
+	given := host.Start{Values: s.options.X0, Names: s.options.X0Names}
+	if given.Names != nil && (len(given.Names) != len(given.Values) || s.Names() == nil) {
+		return nil, fmt.Errorf("the unknowns of %s have no names, or the start does not have one number for each name", s.name)
+	}
+	if len(given.Values) == 0 || given.Names != nil {
+		declared, err := s.Start(ctx, n)
+		if err != nil {
+			return nil, err
+		}
+		if declared.Names == nil && len(declared.Values) > n && s.Names() == nil {
+			declared.Values = declared.Values[:n] // a pattern may be longer than a small problem
+		}
+		if err := s.fill(x, declared); err != nil {
+			return nil, err
+		}
+	}
+	if err := s.fill(x, given); err != nil {
+		return nil, err
+	}
+	if i := slices.IndexFunc(x, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }); i >= 0 {
+		return nil, fmt.Errorf("%s: the start must be finite, but its number %d is %v", s.name, i+1, x[i])
+	}
+	return x, nil
+}
+
+func (s *sizing) fill(x []float64, start host.Start) error {
+	switch count := len(start.Values); {
+	case start.Names != nil:
+		for i, name := range start.Names {
+			if at := slices.Index(s.Names(), name); at >= 0 {
+				x[at] = start.Values[i]
+			}
+		}
+	case count > len(x):
+		return s.refuse("has %d unknowns, but the start has %d numbers", len(x), count)
+	case count > 0:
+		if len(x)%count != 0 {
+			s.env.Warn(fmt.Sprintf("%s: the start's %d numbers are repeated, but do not divide the %d unknowns", s.name, count, len(x)))
+		}
+		for filled := copy(x, start.Values); filled < len(x); {
+			filled += copy(x[filled:], x[:filled])
+		}
+	}
+	return nil
+}
