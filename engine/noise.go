@@ -100,7 +100,7 @@ func (w *stallWatch) mark(s *solver) { *w = stallWatch{f: s.f, maxG: s.maxG, ste
 // The gradient of a conjugate gradient method may rise for about n steps.
 func (w *stallWatch) stuck(s *solver) bool {
 	w.fall -= s.step.Alpha * (s.step.G0D + s.step.GD) / 2
-	if s.f < w.f-s.noise.level(s.f) || s.maxG < 0.9*w.maxG {
+	if s.f < w.f-s.noise.level(s.f) || s.maxG < 0.9*w.maxG && s.maxG/s.scale > 1e-40*min(1, s.startMaxG) {
 		w.mark(s)
 	}
 	if s.step.K-w.step < 20+min(2*len(s.x), 1000)+s.step.K/10 {

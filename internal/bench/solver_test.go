@@ -1,0 +1,74 @@
+package bench
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/cgrun/cgrun/engine"
+	"github.com/cgrun/cgrun/script"
+)
+
+func BenchmarkProcessAgainstGonum(b *testing.B) {
+	ours, peer := build(b, "../../cmd/cgrun"), build(b, "./peer")
+	for _, c := range [][2]string{{"extended-rosenbrock", "1000000"}, {"diagonal-2", "20000"}} {
+		b.Run(c[0], func(b *testing.B) {
+			report(b, "cgrun/gonum", func() float64 {
+				return ratio(7, process(b, ours, "-p", c[0], "-n", c[1], "-method", "HZ"), process(b, peer, c[0], c[1]))
+			})
+		})
+	}
+}
+
+func BenchmarkHeadline(b *testing.B) {
+	work := process(b, build(b, "../../cmd/cgrun"), "-f", "../../examples/myfunc.js", "-method", "SBSQ")
+	report(b, "ms", func() float64 { return 1000 * min(seconds(work), seconds(work), seconds(work)) })
+}
+
+func BenchmarkFormulaRuleAgainstBuiltin(b *testing.B) {
+	p := load(b, "tridia", 100_000, 1)
+	for file, method := range map[string]string{"sbsq": "SBSQ", "hao": "hAO", "three-term": "ZZL"} {
+		b.Run(method, func(b *testing.B) {
+			rule, err := script.LoadRule(ctx, "../../examples/rules/"+file+".expr", script.Options{Threads: 1})
+			if err != nil {
+				b.Fatal(err)
+			}
+			iterate := func(settings engine.Settings) func() {
+				settings.MaxIter, settings.Threads = new(100), 1
+				return func() {
+					if r, err := p.Minimize(ctx, settings); r.Iterations != 100 {
+						b.Fatal(r.Status, err)
+					}
+				}
+			}
+			report(b, "formula/builtin", func() float64 {
+				return ratio(15, iterate(engine.Settings{Rule: rule}), iterate(engine.Settings{Method: method}))
+			})
+		})
+	}
+}
+
+func BenchmarkTracedScript(b *testing.B) {
+	const rosenbrock = `const x0 = [-1.2, 1];
+	function f(x) {
+		let sum = 0;
+		for (let i = 0; i < x.length; i += 2) sum += 100 * (x[i + 1] - x[i] ** 2) ** 2 + (1 - x[i]) ** 2;
+		return sum;
+	}`
+	for n := 100; n <= 10_000; n *= 10 {
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			p, err := script.Parse(ctx, "f.js", rosenbrock, script.Options{N: n, Gradient: "exact"})
+			if err != nil {
+				b.Fatal(err)
+			}
+			many := func(work func()) func() { // enough to include the collector's share
+				return func() {
+					for range 200_000 / n {
+						work()
+					}
+				}
+			}
+			traced, plain := many(evaluation(b, p, true)), many(evaluation(b, p, false))
+			report(b, "traced/plain", func() float64 { return ratio(5, traced, plain) })
+		})
+	}
+}
