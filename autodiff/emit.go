@@ -1,6 +1,8 @@
 package autodiff
 
 import (
+	"slices"
+
 	"github.com/cgrun/cgrun/autodiff/internal/block"
 	"github.com/cgrun/cgrun/internal/vec"
 )
@@ -36,7 +38,13 @@ func (e *emitter) fresh() int {
 	return e.next - 1
 }
 
-func (e *emitter) code(in block.Instruction) { e.out.Code = append(e.out.Code, in) }
+func (e *emitter) code(in block.Instruction) {
+	e.out.Code = append(e.out.Code, in)
+	known := func(a block.Access) bool { return a.Array == in.Array }
+	if e.out.Size > vec.ChunkSize && in.Pattern == nil && in.Stride == 1 && !slices.ContainsFunc(e.out.Streams, known) {
+		e.out.Streams = append(e.out.Streams, in.Access)
+	}
+}
 
 // register returns a register that holds n, and emits the code for it the first
 // time.
@@ -96,10 +104,21 @@ func (e *emitter) access(array, index *Node) (a block.Access, regular bool) {
 		a.Base = elementNumber(rest.lo)
 		return a, true
 	}
-	for _, base := range e.values(rest, e.dom.outer) {
-		a.Bases = append(a.Bases, elementNumber(base))
+	key := patternKey{index, e.dom}
+	if e.patterns[key] == nil {
+		bases := make([]int, e.out.Rows())
+		for row, base := range e.values(rest, e.dom.outer) {
+			bases[row] = elementNumber(base)
+		}
+		e.patterns[key] = block.NewPattern(&e.out.Shape, bases, stride)
 	}
+	a.Pattern = e.patterns[key]
 	return a, true
+}
+
+type patternKey struct {
+	index *Node
+	dom   *domain
 }
 
 // elementNumber converts an index, and takes any that is absurd to one that is
@@ -112,7 +131,7 @@ func elementNumber(index float64) int {
 	return -far
 }
 
-func interleaves(a block.Access) bool { return a.Bases == nil && (a.Stride == 2 || a.Stride == 4) }
+func interleaves(a block.Access) bool { return a.Pattern == nil && (a.Stride == 2 || a.Stride == 4) }
 
 // part returns the register for one element of a window of 2 or 4.
 func (e *emitter) part(a block.Access) int {

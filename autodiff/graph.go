@@ -16,6 +16,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+
+	"github.com/cgrun/cgrun/autodiff/internal/block"
 )
 
 // A Graph builds one function. Equal expressions are one node, and whatever does
@@ -23,19 +25,20 @@ import (
 //
 // The first error is kept: see [Graph.Err]. A Graph is not safe for concurrent use.
 type Graph struct {
-	ctx     context.Context
-	nodes   []*Node // in order of creation, so operands come first
-	known   map[key]*Node
-	domains map[domainKey]*domain
-	scalar  *domain // of no loops
-	input   *Node
-	checks  []check // those that depend on the input
-	mark    int
-	slopeOf *Node // while its derivative is being built
-	work    int   // terms computed so far
-	memory  int   // numbers held in arrays
-	tabled  int   // those that only save time
-	err     error
+	ctx      context.Context
+	nodes    []*Node // in order of creation, so operands come first
+	known    map[key]*Node
+	domains  map[domainKey]*domain
+	patterns map[patternKey]*block.Pattern
+	scalar   *domain // of no loops
+	input    *Node
+	checks   []check // those that depend on the input
+	mark     int
+	slopeOf  *Node // while its derivative is being built
+	work     int   // terms computed so far
+	memory   int   // numbers held in arrays
+	tabled   int   // those that only save time
+	err      error
 }
 
 // A Node is a number, which may differ from one term of a loop to the next, or
@@ -97,6 +100,7 @@ const (
 // ends any long computation while it is built or compiled.
 func NewGraph(ctx context.Context, n int) *Graph {
 	g := &Graph{ctx: ctx, known: map[key]*Node{}, domains: map[domainKey]*domain{}, scalar: &domain{}}
+	g.patterns = map[patternKey]*block.Pattern{}
 	g.scalar.shape.Size, g.scalar.measured = 1, true
 	g.input = g.add(&Node{kind: kindArray, varies: true, lo: math.Inf(-1), hi: math.Inf(1), array: &array{size: n}})
 	return g

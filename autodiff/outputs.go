@@ -22,7 +22,7 @@ func (e *emitter) outputs(all []output) {
 	stores := map[*Node][]store{}
 	for _, out := range all {
 		access, regular := e.access(out.to, out.index)
-		if regular && access.Bases == nil && access.Stride == 0 {
+		if regular && access.Pattern == nil && access.Stride == 0 {
 			e.prepare(out.to)
 			in := e.fused(out.value, vec.Sum)
 			in.Op, in.Dst = block.Accumulate, len(e.out.Sums)
@@ -72,7 +72,7 @@ func findBand(stores []store) (block.Band, bool) {
 	first := stores[0].access
 	lo, hi := first.Base, first.Base
 	for _, st := range stores {
-		if a := st.access; !st.regular || a.Bases != nil || a.Stride != first.Stride || a.Stride < 1 {
+		if a := st.access; !st.regular || a.Pattern != nil || a.Stride != first.Stride || a.Stride < 1 {
 			return block.Band{}, false
 		}
 		lo, hi = min(lo, st.access.Base), max(hi, st.access.Base)
@@ -86,7 +86,7 @@ func (e *emitter) store(st store, assigns bool) {
 	switch {
 	case !st.regular:
 		in.Op, in.A, in.B = block.Scatter, e.register(st.value), e.register(st.index)
-	case st.access.Bases == nil && st.access.Stride == 1:
+	case st.access.Pattern == nil && st.access.Stride == 1:
 		mode := vec.Add
 		if assigns {
 			mode = vec.Store

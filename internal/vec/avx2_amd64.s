@@ -4218,27 +4218,33 @@ done1:
 	RET
 
 // func expAVX2(f *byte, o *byte)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·expAVX2(SB), NOSPLIT, $0-16
 	MOVQ f+0(FP), AX
 	MOVQ o+8(FP), CX
-	MOVQ (CX), DX
+	MOVQ 8(CX), DX
 	LEAQ (DX)(DX*2), DX
 	MOVQ (AX), BX
 	MOVQ (BX)(DX*8), DX
-	MOVQ 8(CX), CX
+	MOVQ (CX), CX
 	LEAQ (CX)(CX*2), CX
 	MOVQ (AX), BX
 	MOVQ (BX)(CX*8), CX
-	MOVQ 72(AX), BX
+	MOVQ 80(AX), BX
+	MOVQ 88(AX), SI
+	MOVQ 96(AX), DI
+	MOVQ 72(AX), R8
 	XORQ AX, AX
-	MOVQ BX, SI
-	ANDQ $-4, SI
-	CMPQ AX, SI
+	MOVQ R8, R9
+	ANDQ $-4, R9
+	CMPQ AX, R9
 	JGE  done4
 
 by4:
-	VMOVUPD     (CX)(AX*8), Y0
+	PREFETCHT1  (BX)(AX*8)
+	PREFETCHT1  (SI)(AX*8)
+	PREFETCHT1  (DI)(AX*8)
+	VMOVUPD     (DX)(AX*8), Y0
 	VMOVUPD     constants<>+96(SB), Y1
 	VMOVUPD     constants<>+128(SB), Y2
 	VMINPD      Y0, Y2, Y0
@@ -4271,18 +4277,21 @@ by4:
 	VMULPD      Y1, Y2, Y1
 	VPSLLQ      $0x34, Y0, Y0
 	VMULPD      Y0, Y1, Y0
-	VMOVUPD     Y0, (DX)(AX*8)
+	VMOVUPD     Y0, (CX)(AX*8)
 	ADDQ        $0x04, AX
-	CMPQ        AX, SI
+	CMPQ        AX, R9
 	JL          by4
 
 done4:
-	ANDQ $-1, BX
-	CMPQ AX, BX
+	ANDQ $-1, R8
+	CMPQ AX, R8
 	JGE  done1
 
 by1:
-	VMOVSD      (CX)(AX*8), X3
+	PREFETCHT1  (BX)(AX*8)
+	PREFETCHT1  (SI)(AX*8)
+	PREFETCHT1  (DI)(AX*8)
+	VMOVSD      (DX)(AX*8), X3
 	VMOVUPD     constants<>+96(SB), Y0
 	VMOVUPD     constants<>+128(SB), Y1
 	VMINPD      Y3, Y1, Y1
@@ -4315,9 +4324,9 @@ by1:
 	VMULPD      Y1, Y2, Y1
 	VPSLLQ      $0x34, Y0, Y0
 	VMULPD      Y0, Y1, Y0
-	VMOVSD      X0, (DX)(AX*8)
+	VMOVSD      X0, (CX)(AX*8)
 	ADDQ        $0x01, AX
-	CMPQ        AX, BX
+	CMPQ        AX, R8
 	JL          by1
 
 done1:
@@ -4325,27 +4334,33 @@ done1:
 	RET
 
 // func logAVX2(f *byte, o *byte)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·logAVX2(SB), NOSPLIT, $0-16
 	MOVQ f+0(FP), AX
 	MOVQ o+8(FP), CX
-	MOVQ (CX), DX
+	MOVQ 8(CX), DX
 	LEAQ (DX)(DX*2), DX
 	MOVQ (AX), BX
 	MOVQ (BX)(DX*8), DX
-	MOVQ 8(CX), CX
+	MOVQ (CX), CX
 	LEAQ (CX)(CX*2), CX
 	MOVQ (AX), BX
 	MOVQ (BX)(CX*8), CX
-	MOVQ 72(AX), BX
+	MOVQ 80(AX), BX
+	MOVQ 88(AX), SI
+	MOVQ 96(AX), DI
+	MOVQ 72(AX), R8
 	XORQ AX, AX
-	MOVQ BX, SI
-	ANDQ $-4, SI
-	CMPQ AX, SI
+	MOVQ R8, R9
+	ANDQ $-4, R9
+	CMPQ AX, R9
 	JGE  done4
 
 by4:
-	VMOVUPD     (CX)(AX*8), Y0
+	PREFETCHT1  (BX)(AX*8)
+	PREFETCHT1  (SI)(AX*8)
+	PREFETCHT1  (DI)(AX*8)
+	VMOVUPD     (DX)(AX*8), Y0
 	VCMPPD      $0x11, constants<>+704(SB), Y0, Y1
 	VMULPD      constants<>+736(SB), Y0, Y2
 	VBLENDVPD   Y1, Y2, Y0, Y2
@@ -4388,18 +4403,21 @@ by4:
 	VBLENDVPD   Y2, constants<>+1408(SB), Y1, Y1
 	VCMPPD      $0x11, constants<>+0(SB), Y0, Y0
 	VORPD       Y0, Y1, Y0
-	VMOVUPD     Y0, (DX)(AX*8)
+	VMOVUPD     Y0, (CX)(AX*8)
 	ADDQ        $0x04, AX
-	CMPQ        AX, SI
+	CMPQ        AX, R9
 	JL          by4
 
 done4:
-	ANDQ $-1, BX
-	CMPQ AX, BX
+	ANDQ $-1, R8
+	CMPQ AX, R8
 	JGE  done1
 
 by1:
-	VMOVSD      (CX)(AX*8), X3
+	PREFETCHT1  (BX)(AX*8)
+	PREFETCHT1  (SI)(AX*8)
+	PREFETCHT1  (DI)(AX*8)
+	VMOVSD      (DX)(AX*8), X3
 	VCMPPD      $0x11, constants<>+704(SB), Y3, Y0
 	VMULPD      constants<>+736(SB), Y3, Y1
 	VBLENDVPD   Y0, Y1, Y3, Y1
@@ -4442,9 +4460,9 @@ by1:
 	VBLENDVPD   Y1, constants<>+1408(SB), Y0, Y0
 	VCMPPD      $0x11, constants<>+0(SB), Y3, Y1
 	VORPD       Y1, Y0, Y0
-	VMOVSD      X0, (DX)(AX*8)
+	VMOVSD      X0, (CX)(AX*8)
 	ADDQ        $0x01, AX
-	CMPQ        AX, BX
+	CMPQ        AX, R8
 	JL          by1
 
 done1:
@@ -4452,7 +4470,7 @@ done1:
 	RET
 
 // func sinCosAVX2(f *byte, o *byte) (largest float64)
-// Requires: AVX, AVX2, FMA3, SSE2
+// Requires: AVX, AVX2, FMA3, MMX+, SSE2
 TEXT ·sinCosAVX2(SB), NOSPLIT, $0-24
 	MOVQ   f+0(FP), AX
 	MOVQ   o+8(FP), CX
@@ -4469,14 +4487,20 @@ TEXT ·sinCosAVX2(SB), NOSPLIT, $0-24
 	MOVQ   (AX), SI
 	MOVQ   (SI)(CX*8), CX
 	VXORPD Y0, Y0, Y0
-	MOVQ   72(AX), SI
+	MOVQ   80(AX), SI
+	MOVQ   88(AX), DI
+	MOVQ   96(AX), R8
+	MOVQ   72(AX), R9
 	XORQ   AX, AX
-	MOVQ   SI, DI
-	ANDQ   $-4, DI
-	CMPQ   AX, DI
+	MOVQ   R9, R10
+	ANDQ   $-4, R10
+	CMPQ   AX, R10
 	JGE    done4
 
 by4:
+	PREFETCHT1  (SI)(AX*8)
+	PREFETCHT1  (DI)(AX*8)
+	PREFETCHT1  (R8)(AX*8)
 	VMOVUPD     (DX)(AX*8), Y1
 	VANDPD      constants<>+64(SB), Y1, Y2
 	VMAXPD      Y0, Y2, Y0
@@ -4531,15 +4555,18 @@ by4:
 	VMOVUPD     Y1, (BX)(AX*8)
 	VMOVUPD     Y2, (CX)(AX*8)
 	ADDQ        $0x04, AX
-	CMPQ        AX, DI
+	CMPQ        AX, R10
 	JL          by4
 
 done4:
-	ANDQ $-1, SI
-	CMPQ AX, SI
+	ANDQ $-1, R9
+	CMPQ AX, R9
 	JGE  done1
 
 by1:
+	PREFETCHT1  (SI)(AX*8)
+	PREFETCHT1  (DI)(AX*8)
+	PREFETCHT1  (R8)(AX*8)
 	VMOVSD      (DX)(AX*8), X5
 	VANDPD      constants<>+64(SB), Y5, Y1
 	VMAXPD      Y0, Y1, Y0
@@ -4594,7 +4621,7 @@ by1:
 	VMOVSD      X2, (BX)(AX*8)
 	VMOVSD      X1, (CX)(AX*8)
 	ADDQ        $0x01, AX
-	CMPQ        AX, SI
+	CMPQ        AX, R9
 	JL          by1
 
 done1:

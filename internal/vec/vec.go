@@ -14,6 +14,9 @@ type Frame struct {
 	K    []float64   // scalar operands
 	Sums []float64   // accumulators
 	N    int         // the number of lanes to compute
+	// Ahead is memory that will soon be needed. Exp, Log and SinCos leave the bus
+	// idle, so they may prefetch N numbers from each of these.
+	Ahead [3]*float64
 }
 
 // Operands say where in a Frame a kernel reads and writes. The assembly knows

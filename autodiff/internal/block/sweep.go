@@ -44,7 +44,8 @@ type Sweep struct {
 	Registers int
 	Sums      []Place // where each accumulator is added in the end
 	Bands     []Band
-	Parallel  bool // every write goes to an accumulator or a band
+	Streams   []Access // flat, of stride 1, and each to another array
+	Parallel  bool     // every write goes to an accumulator or a band
 }
 
 // A Place is one element of an array.

@@ -20,12 +20,14 @@ const (
 )
 
 func elementary() {
-	mapped("exp", 1, 1, exp)
-	mapped("log", 1, 1, log)
+	slow("exp", exp)
+	slow("log", log)
 
 	k := begin("sinCos", " (largest float64)")
 	in, sines, cosines, largest := k.register(a), k.register(dst), k.register(b), zero()
+	prefetch := k.prefetcher()
 	k.loop(1, func(l lanes) {
+		prefetch(l)
 		x := l.load(in)
 		size := do(VANDPD, x, bits(signBit-1))
 		VMAXPD(largest, size, largest)
@@ -34,6 +36,17 @@ func elementary() {
 		l.store(cos, cosines)
 	})
 	Store(across(VMAXPD, largest), ReturnIndex(0))
+	end()
+}
+
+// slow writes the kernel Dst = function(A).
+func slow(name string, function func(vector) vector) {
+	k := begin(name, "")
+	in, out, prefetch := k.register(a), k.register(dst), k.prefetcher()
+	k.loop(1, func(l lanes) {
+		prefetch(l)
+		l.store(function(l.load(in)), out)
+	})
 	end()
 }
 
@@ -62,9 +75,9 @@ func nearest(x vector, scale float64) (whole, shifted vector) {
 }
 
 // exp x = 2ᵏ exp r, with |r| ≤ ½ ln 2 and Taylor's series to r¹³.
-func exp(in []vector) vector {
+func exp(x vector) vector {
 	// These return their second operand when it is NaN.
-	x := do(VMAXPD, inRegister(number(-746)), do(VMINPD, inRegister(number(710)), in[0]))
+	x = do(VMAXPD, inRegister(number(-746)), do(VMINPD, inRegister(number(710)), x))
 	k, shifted := nearest(x, math.Log2E)
 	r := fma(k, number(-ln2Low), fma(k, number(-ln2High), x))
 	result := series(r, 14, overFactorial)
@@ -78,8 +91,7 @@ func exp(in []vector) vector {
 
 // ln x = k ln 2 + ln(1 + f), with 1 + f between √½ and √2. With s = f/(2 + f),
 // ln(1 + f) = 2 artanh s = f − ½f² + s(½f² + R), and R = 2s²/3 + 2s⁴/5 + ….
-func log(in []vector) vector {
-	x := in[0]
+func log(x vector) vector {
 	subnormal := compare(x, isLess, number(0x1p-1022))
 	normal := blend(subnormal, do(VMULPD, x, number(0x1p54)), x)
 

@@ -47,7 +47,7 @@ var fusedAVX2 = [terms][terms][modes]Kernel{
 }
 
 // The offsets of the fields of vec.Frame.
-const frameRegs, frameK, frameSums, frameN = 0, 24, 48, 72
+const frameRegs, frameK, frameSums, frameN, frameAhead = 0, 24, 48, 72, 80
 
 // A field is the offset of a field of vec.Operands.
 type field int
@@ -182,6 +182,16 @@ func (k kernel) loop(unroll int, body func(lanes)) {
 		CMPQ(index, limit)
 		JL(LabelRef(again))
 		Label(done)
+	}
+}
+
+// prefetcher returns code that prefetches a body's share of Frame.Ahead.
+func (k kernel) prefetcher() func(lanes) {
+	streams := []reg.Register{k.part(frameAhead), k.part(frameAhead + 8), k.part(frameAhead + 16)}
+	return func(l lanes) {
+		for _, base := range streams {
+			PREFETCHT1(l.at(base))
+		}
 	}
 }
 
