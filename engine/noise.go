@@ -91,7 +91,7 @@ type stallWatch struct {
 	f, maxG float64 // at the last sign of progress
 	step    int
 	fall    float64 // in f since then, as the slopes tell it
-	warned  bool // a restart has been tried since
+	warned  bool    // a restart has been tried since
 }
 
 func (w *stallWatch) mark(s *solver) { *w = stallWatch{f: s.f, maxG: s.maxG, step: s.step.K} }

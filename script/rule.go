@@ -25,7 +25,7 @@ func LoadRule(ctx context.Context, path string, options Options) (engine.Rule, e
 // without its folder and extension it names the method in results.
 func ParseRule(ctx context.Context, name, source string, options Options) (rule engine.Rule, err error) {
 	method := strings.TrimSuffix(filepath.Base(name), filepath.Ext(name))
-	if js.IsScript(name) {
+	if text.IsScript(name) {
 		var compiled *js.Script
 		if compiled, err = js.Compile(text.Source{Name: name, Text: source}, options.env(name)); err == nil {
 			rule, err = compiled.Rule(ctx, method)

@@ -114,7 +114,7 @@ func Load(ctx context.Context, path string, options Options) (*Problem, error) {
 // messages, and is what the paths of imports and tables are relative to.
 func Parse(ctx context.Context, name, source string, options Options) (*Problem, error) {
 	env := options.env(name)
-	if js.IsScript(name) {
+	if text.IsScript(name) {
 		compiled, err := js.Compile(text.Source{Name: name, Text: source}, env)
 		if err != nil {
 			return nil, err

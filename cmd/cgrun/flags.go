@@ -29,10 +29,6 @@ func (r *request) objectiveFlags(flags *pflag.FlagSet) {
 	flags.StringVarP(&r.problem.File, "file", "f", "", "the objective, as a `FILE`: .expr, .js, .mjs or .ts")
 	flags.StringVarP(&r.problem.Expr, "expr", "e", "", "the objective, as a `FORMULA`")
 	flags.StringVarP(&r.problem.Builtin, "problem", "p", "", "the objective, as a built-in problem's `NAME`")
-	r.pointFlags(flags)
-}
-
-func (r *request) pointFlags(flags *pflag.FlagSet) {
 	parsed(flags, "n", "n", "the `NUMBER` of unknowns", count(1), func(n int) { r.options.N = n })
 	parsed(flags, "x0", "", "the `START`: 1.5, or -1.2,1 repeated to length n, or a=1,b=2, or @FILE", spec.ParseStart,
 		func(start spec.Start) { r.start = start })

@@ -35,6 +35,8 @@ type action func(ctx context.Context, operands []string) error
 func commands() []command {
 	return []command{
 		solveCommand, evalCommand, checkCommand, methodsCommand, problemsCommand,
+		studyCommand, reportCommand, runCommand, reproduceCommand, completionCommand,
+		workerCommand, taskCommand, completeCommand(),
 	}
 }
 

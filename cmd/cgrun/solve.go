@@ -26,8 +26,7 @@ cgrun -p hager --beta 'max(0, min(HS, DY))'`,
 		r.solverFlags(flags)
 		c.jsonFlag(flags)
 		c.quietFlag(flags)
-		flags.BoolVarP(&w.verbose, "verbose", "v", false, "print a line for each iteration")
-		w.fileFlags(flags)
+		w.flags(flags)
 		return func(ctx context.Context, operands []string) error {
 			ctx, cancel := r.limit(ctx)
 			defer cancel()

@@ -17,6 +17,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/cgrun/cgrun/engine"
+	"github.com/cgrun/cgrun/internal/chart"
 	"github.com/cgrun/cgrun/internal/number"
 	"github.com/cgrun/cgrun/internal/save"
 	"github.com/cgrun/cgrun/script"
@@ -30,12 +31,14 @@ type watcher struct {
 
 	traceFile *bufio.Writer
 	row       []byte
+	history   chart.Run
 
 	mu     sync.Mutex
 	latest engine.Iteration
 }
 
-func (w *watcher) fileFlags(flags *pflag.FlagSet) {
+func (w *watcher) flags(flags *pflag.FlagSet) {
+	flags.BoolVarP(&w.verbose, "verbose", "v", false, "print a line for each iteration")
 	flags.StringVar(&w.trace, "trace", "", "write the iterations to a CSV `FILE`")
 	flags.StringVar(&w.plot, "plot", "", "draw the convergence, and for two unknowns the path, in a `FILE`: .svg, .png or .pdf")
 	flags.StringVarP(&w.output, "output", "o", "", "write the solution to a CSV `FILE`")
@@ -62,11 +65,39 @@ func (w *watcher) solve(ctx context.Context, r *request, problem *script.Problem
 	if result.X != nil && w.output != "" && (err == nil || result.Iterations > 0) {
 		err = errors.Join(err, save.File(w.output, func(file *bufio.Writer) error { return writeSolution(file, result) }))
 	}
+	if result.X != nil && w.plot != "" {
+		err = errors.Join(err, w.drawPlot(ctx, problem))
+	}
 	return result, err
+}
+
+func (w *watcher) drawPlot(ctx context.Context, problem *script.Problem) error {
+	format, err := chart.FormatOf(w.plot)
+	if err != nil {
+		return err
+	}
+	// The contours get some time of their own, even after Ctrl-C.
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+	defer cancel()
+	objective := problem.Objective()
+	w.history.Names = [2]string{"x(1)", "x(2)"}
+	copy(w.history.Names[:], problem.Names)
+	w.history.Value = func(x [2]float64) float64 {
+		if ctx.Err() == nil {
+			if f, err := objective.Eval(ctx, x[:], nil); err == nil {
+				return f
+			}
+		}
+		return math.NaN()
+	}
+	return save.From(w.plot, chart.Convergence(format, w.history))
 }
 
 // checkFiles finds out before the run whether its files can be written.
 func (w *watcher) checkFiles(r *request) error {
+	if _, err := chart.FormatOf(w.plot); err != nil && w.plot != "" {
+		return err
+	}
 	taken := r.files.Paths()
 	for _, path := range []string{w.trace, w.plot, w.output} {
 		if path == "" {
@@ -100,6 +131,11 @@ func (w *watcher) observe(it engine.Iteration) {
 	w.mu.Unlock()
 	if w.traceFile != nil {
 		w.writeTrace(it)
+	}
+	if w.plot != "" {
+		if w.history.F, w.history.GNorm = append(w.history.F, it.F), append(w.history.GNorm, it.GNorm); len(it.X) == 2 {
+			w.history.Path = append(w.history.Path, [2]float64(it.X))
+		}
 	}
 	if w.verbose && !w.quiet {
 		if it.Number == 0 {

@@ -8,6 +8,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -22,6 +24,11 @@ const (
 	MaxSource = 16 << 20 // a formula or a script
 	MaxData   = 1 << 30  // a table or a start
 )
+
+// IsScript reports whether a file's name makes it JavaScript or TypeScript.
+func IsScript(name string) bool {
+	return slices.Contains([]string{".js", ".mjs", ".cjs", ".ts", ".mts"}, strings.ToLower(filepath.Ext(name)))
+}
 
 // A Reader returns the bytes of a file, or an error if it has more than limit.
 type Reader func(path string, limit int) ([]byte, error)

@@ -118,7 +118,7 @@ func (b *bundle) resolve(args api.OnResolveArgs, env *host.Env) (int, error) {
 		path = env.Path(args.Path)
 	}
 	for _, name := range []string{path, path + ".js", path + ".ts", path + ".mjs", strings.TrimSuffix(path, ".js") + ".ts"} {
-		if !IsScript(name) && loaderFor(name) != api.LoaderJSON {
+		if !text.IsScript(name) && loaderFor(name) != api.LoaderJSON {
 			continue
 		}
 		content, err := env.Read.Read(name, text.MaxSource)

@@ -8,7 +8,6 @@ package js
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -38,11 +37,6 @@ type Script struct {
 	traced func() (*tracedProgram, error)
 	tables tables
 	logMu  sync.Mutex
-}
-
-// IsScript reports whether a file's name makes it JavaScript or TypeScript.
-func IsScript(name string) bool {
-	return slices.Contains([]string{".js", ".mjs", ".cjs", ".ts", ".mts"}, strings.ToLower(filepath.Ext(name)))
 }
 
 var usesModules = regexp.MustCompile(`(?m)(^|[;}])\s*(import|export)\b|\brequire\s*\(`)
