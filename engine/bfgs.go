@@ -39,7 +39,8 @@ func (b *bfgs) restart(d []float64) bool {
 	}
 	spread := sumXX - sumX*sumX/count
 	power := min(-(sumXG-sumX*sumG/count)/spread, 1)
-	b.rescaled = power > 0 && spread > 1e-6 && b.restarted != s.step.K+1
+	// A wrong guess costs more steps the more unknowns there are, so it needs more evidence.
+	b.rescaled = power > 0 && math.Sqrt(spread/count) > 0.02*float64(len(s.x)) && b.restarted != s.step.K+1
 	b.known, b.restarted = false, s.step.K+1
 	for i, v := range s.x {
 		if b.shape[i] = 1; b.rescaled && v != 0 {

@@ -4,25 +4,26 @@ import "math"
 
 // Weak finds a step that meets the Wolfe conditions. It steps back to the
 // minimum of a parabola and forwards to the zero of the slope's secant
-// (Fletcher 1987, section 2.6).
+// (Fletcher 1987, section 2.6). Its first such step is free, and so exact for a
+// parabola; later ones keep clear of the known points.
 func Weak(p Problem) (Point, Condition, error) {
 	return p.weak(func(before, lo, hi Point, trial int) float64 {
-		if hi.Alpha <= math.MaxFloat64 {
-			width := hi.Alpha - lo.Alpha
-			guess := parabolaMinimum(lo, hi)
-			if trial > 2*lowGear {
-				guess = middle(lo.Alpha, hi.Alpha)
-				if lo.Alpha == 0 {
-					return hi.Alpha / stride(10, trial-lowGear)
-				}
-			}
-			return clamp(guess, lo.Alpha+0.1*width, hi.Alpha-0.1*width, lo.Alpha+0.1*width)
+		margin := 0.1
+		if trial == 0 {
+			margin = 1e-9
 		}
-		gain, most := lo.Alpha-before.Alpha, stride(9, trial)
-		if lo.Slope <= before.Slope {
-			return lo.Alpha + most*gain
+		width, gain := hi.Alpha-lo.Alpha, lo.Alpha-before.Alpha
+		switch {
+		case !finite(width) && lo.Slope <= before.Slope:
+			return lo.Alpha + stride(9, trial)*gain
+		case !finite(width):
+			return clamp(secantRoot(before, lo), lo.Alpha+margin*gain, lo.Alpha+stride(0.9/margin, trial)*gain, lo.Alpha+gain)
+		case lo.Alpha == 0 && trial > 2*lowGear:
+			return hi.Alpha / stride(10, trial-lowGear)
+		case lo.Alpha > 0 && hi.Alpha > 1e3*lo.Alpha:
+			return middle(lo.Alpha, hi.Alpha)
 		}
-		return clamp(secantRoot(before, lo), lo.Alpha+0.1*gain, lo.Alpha+most*gain, lo.Alpha+gain)
+		return clamp(parabolaMinimum(lo, hi), lo.Alpha+margin*width, hi.Alpha-margin*width, lo.Alpha+0.1*width)
 	})
 }
 
@@ -48,6 +49,9 @@ func Bisection(p Problem) (Point, Condition, error) {
 // weak keeps a step lo that is too short and a step hi that is too long, and
 // asks next for a trial between them. Until one is too long, hi is infinite.
 func (p Problem) weak(next func(before, lo, hi Point, trial int) float64) (Point, Condition, error) {
+	// A slope on the very boundary counts as too steep, so that the order of a sum
+	// does not decide. Round starts and constants make such ties.
+	const tie = 1e-13
 	before, lo, hi := p.Start, p.Start, Point{Alpha: math.Inf(1)}
 	alpha := p.Trial
 	for trial := 0; trial < 2*maxTrials && between(alpha, lo.Alpha, hi.Alpha); trial++ {
@@ -57,7 +61,7 @@ func (p Problem) weak(next func(before, lo, hi Point, trial int) float64) (Point
 			return p.fail(err)
 		case !q.finite():
 			hi = Point{Alpha: alpha, F: math.NaN()}
-		case !p.flattens(q) && q.F <= p.Start.F+p.C1*alpha*p.Start.Slope+p.Noise:
+		case q.Slope < p.C2*p.Start.Slope*(1-tie) && q.F <= p.Start.F+p.C1*alpha*p.Start.Slope+p.Noise:
 			before, lo = lo, q
 		case p.decreases(q):
 			return q, Wolfe, nil

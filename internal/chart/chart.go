@@ -37,11 +37,11 @@ func (f Format) render(width, height vg.Length, paint func(draw.Canvas)) io.Writ
 	var page vg.CanvasWriterTo
 	switch f {
 	case "pdf":
-		page = vgpdf.New(width, height)
+		page = unicodePDF{vgpdf.New(width, height)}
 	case "png":
 		page = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(150))}
 	default:
-		page = vgsvg.New(width, height)
+		page = portableSVG{vgsvg.New(width, height)}
 	}
 	const margin = 6
 	canvas := draw.New(page)
@@ -51,13 +51,26 @@ func (f Format) render(width, height vg.Length, paint func(draw.Canvas)) io.Writ
 	return page
 }
 
+// A portableSVG names fonts of the same widths, for machines without Liberation.
+type portableSVG struct{ vg.CanvasWriterTo }
+
+// WriteTo implements io.WriterTo.
+func (c portableSVG) WriteTo(w io.Writer) (int64, error) {
+	const own = `style="font-family:Liberation Serif`
+	var svg strings.Builder
+	if _, err := c.CanvasWriterTo.WriteTo(&svg); err != nil {
+		return 0, err
+	}
+	return strings.NewReader(strings.ReplaceAll(svg.String(), own, own+",Times New Roman,Times,serif")).WriteTo(w)
+}
+
 func newPlot(x, y string) *plot.Plot {
 	p := plot.New()
 	p.X.Label.Text, p.Y.Label.Text = x, y
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font = font.From(plot.DefaultFont, 11)
 		axis.Tick.Label.Font = font.From(plot.DefaultFont, 9)
-		axis.Padding = 3
+		axis.Padding, axis.Tick.Length = 3, 4
 	}
 	return p
 }

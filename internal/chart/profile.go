@@ -29,7 +29,7 @@ func Profile(format Format, metric string, curves []Curve) io.WriterTo {
 	for _, c := range curves {
 		end = max(end, 1.04*math.Log2(c.Tau[len(c.Tau)-1]))
 	}
-	const perColumn = 20
+	const perColumn = 18
 	var legends []plot.Legend
 	for i, c := range curves {
 		line, marked := styled(i, thinned(c.corners(end), 1500), c.marks(end, (float64(i)+0.5)/float64(len(curves))))
@@ -38,7 +38,7 @@ func Profile(format Format, metric string, curves []Curve) io.WriterTo {
 		if i%perColumn == 0 {
 			legends = append(legends, newLegend())
 		}
-		legends[i/perColumn].Add(label(format, c.Method), line, marked)
+		legends[i/perColumn].Add(text.Printable(text.Brief(c.Method)), line, marked)
 	}
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 0, end, 0, 1.01
 	p.X.Tick.Marker = powerTicks(func(exponent int) string { return fmt.Sprintf("%.6g", math.Ldexp(1, exponent)) })
@@ -48,7 +48,7 @@ func Profile(format Format, metric string, curves []Curve) io.WriterTo {
 	const plotWidth, height, gap = 340, 260, 10
 	lefts := []vg.Length{plotWidth + gap}
 	for i := range legends {
-		lefts = append(lefts, lefts[i]+legends[i].Rectangle(draw.Canvas{}).Size().X+gap)
+		lefts = append(lefts, lefts[i]+legends[i].Rectangle(draw.Canvas{}).Size().X*1.15+gap)
 	}
 	return format.render(lefts[len(legends)]+gap, height, func(page draw.Canvas) {
 		p.Draw(draw.Crop(page, 0, plotWidth-page.Size().X, 0, 0))
@@ -60,12 +60,11 @@ func Profile(format Format, metric string, curves []Curve) io.WriterTo {
 
 func newLegend() plot.Legend {
 	legend := plot.NewLegend()
-	legend.Top, legend.Left, legend.ThumbnailWidth, legend.Padding = true, true, 28, 1.5
+	legend.Top, legend.Left, legend.ThumbnailWidth, legend.Padding = true, true, 28, 3
 	legend.TextStyle.Font = font.From(plot.DefaultFont, 9)
 	return legend
 }
 
-func label(_ Format, name string) string { return text.Printable(text.Brief(name)) }
 
 func (c Curve) corners(end float64) plotter.XYs {
 	points := make(plotter.XYs, len(c.Tau), len(c.Tau)+1)

@@ -50,7 +50,7 @@ func latexText(s string) string {
 func (s *sheet) latex() string {
 	var out strings.Builder
 	out.WriteString("% Needs \\usepackage{booktabs,longtable}. Include it with \\input.\n")
-	fit := max(1, (9-len(s.labels))/len(s.metrics))
+	fit := s.methodsAcross()
 	tables := (len(s.methods) + fit - 1) / fit
 	for part := range tables {
 		from, to := part*len(s.methods)/tables, (part+1)*len(s.methods)/tables
@@ -59,7 +59,7 @@ func (s *sheet) latex() string {
 			caption = fmt.Sprintf("Results, part %d of %d.", part+1, tables)
 		}
 		head := s.latexHead(from, to)
-		fmt.Fprintf(&out, "\\begingroup\\small\\setlength{\\tabcolsep}{4pt}\n\\begin{longtable}{l%s}\n",
+		fmt.Fprintf(&out, "\\begingroup\\footnotesize\\setlength{\\tabcolsep}{3pt}\n\\begin{longtable}{l%s}\n",
 			strings.Repeat("r", len(s.labels)-1+(to-from)*len(s.metrics)))
 		fmt.Fprintf(&out, "\\caption{%s %s}\\\\\n%s\\endfirsthead\n%s\\endhead\n\\bottomrule\n\\endfoot\n", caption, latexText(s.legend), head, head)
 		for _, l := range s.body {
@@ -72,6 +72,23 @@ func (s *sheet) latex() string {
 		out.WriteString("\\end{longtable}\n\\endgroup\n")
 	}
 	return out.String()
+}
+
+// methodsAcross estimates how many methods fit across LaTeX's default page.
+func (s *sheet) methodsAcross() int {
+	const page, character, padding, leastColumn = 345, 4.3, 6, 25 // points
+	widest := func(texts []string) float64 {
+		return padding + character*float64(len(slices.MaxFunc(texts, func(a, b string) int { return len(a) - len(b) })))
+	}
+	room := float64(page)
+	for column := range s.labels {
+		var labels []string
+		for _, l := range s.body {
+			labels = append(labels, l.labels[column])
+		}
+		room -= widest(labels)
+	}
+	return max(1, int(min(room, page-125)/max(widest(s.methods), (leastColumn+character)*float64(len(s.metrics)))))
 }
 
 func (s *sheet) latexHead(from, to int) string {
@@ -100,8 +117,6 @@ func (s *sheet) latexLine(out *strings.Builder, l line, from, to int) {
 	}
 	if len(cells) < len(s.labels) {
 		cells[0] = fmt.Sprintf("\\multicolumn{%d}{l}{%s}", len(s.labels), cells[0])
-	} else if strings.HasPrefix(cells[0], "(") {
-		cells[0] = "{}" + cells[0]
 	}
 	for _, group := range l.cells[from:to] {
 		for _, c := range group {

@@ -105,7 +105,7 @@ func Submit(ctx context.Context, folder study.Folder, plan *study.Plan, runs []i
 	}
 	for offset, limit := 0, arrayLimit(ctx); err == nil && offset < len(packed); offset += limit {
 		// Ours come last, so that they win: the name is how the tasks are found again.
-		args := append([]string{"--output=task-%A_%a.log", "--open-mode=append"}, options.Sbatch...)
+		args := append([]string{"--output=" + ownLog(dir), "--open-mode=append"}, options.Sbatch...)
 		args = append(args, "--parsable", fmt.Sprintf("--array=0-%d", min(limit, len(packed)-offset)-1),
 			fmt.Sprintf("--job-name=cgrun.%s.%d", name, offset), "job.sh", strconv.Itoa(offset))
 		// A submission that is cut short may or may not have happened, so let it finish.
@@ -119,6 +119,15 @@ func Submit(ctx context.Context, folder study.Folder, plan *study.Plan, runs []i
 		_ = os.RemoveAll(dir) // nothing will ever read it
 	}
 	return len(packed), ids, err
+}
+
+// ownLog returns where Slurm's own remarks on a task go: to the task's log, unless Slurm
+// would take the folder's name for a pattern, and fail the task.
+func ownLog(dir string) string {
+	if strings.ContainsAny(dir, `%\`) {
+		return os.DevNull
+	}
+	return "task-%A_%a.log"
 }
 
 func writeBatch(dir string, plan *study.Plan, packed [][]int, program string) error {
@@ -138,7 +147,9 @@ func writeBatch(dir string, plan *study.Plan, packed [][]int, program string) er
 	}
 	encoded, err := json.Marshal(tasks{study.Format, packed})
 	// With exec, Slurm's signals reach cgrun and no orphan outlives the job.
-	script := fmt.Sprintf("#!/bin/sh\nexec %s \"$((SLURM_ARRAY_TASK_ID + $1))\"\n", shellquote.Join(copied, "task", dir))
+	script := fmt.Sprintf(`#!/bin/sh
+exec %s "$((SLURM_ARRAY_TASK_ID + $1))" >>%s/"task-${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID.log" 2>&1
+`, shellquote.Join(copied, "task", dir), shellquote.Join(dir))
 	return errors.Join(err, os.Chmod(copied, 0o755), study.Folder(dir).WritePlan(plan),
 		save.Bytes(filepath.Join(dir, tasksFile), encoded), save.Bytes(filepath.Join(dir, "job.sh"), []byte(script)))
 }

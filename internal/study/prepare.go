@@ -184,5 +184,8 @@ func (c *problemCheck) skip(n int, start spec.Start, fault string) {
 		note += " from " + start.Label
 	}
 	cause, _, _ := strings.Cut(fault, "\n")
+	if rest, named := strings.CutPrefix(cause, c.plan.Problems[c.problem].Name+" "); named {
+		cause = "it " + rest
+	}
 	c.notes = append(c.notes, note+": "+cause)
 }
