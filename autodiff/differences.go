@@ -57,10 +57,10 @@ func powerOfTwoBelow(h float64) float64 {
 
 // central returns (f(h) − f(−h)) / 2h, and the h that it settled on.
 func (s *section) central() (slope, h float64, err error) {
-	const tries = 6
+	const tries = 8
 	h, slope = powerOfTwoBelow(centralStep*s.unit), math.NaN()
-	first, oneSided, refined := h, math.NaN(), 0
-	for range tries {
+	first, oneSided, refined, growth := h, math.NaN(), 0, 4.0
+	for try := range tries {
 		ahead, behind, err := s.pair(h)
 		if err != nil {
 			return 0, h, err
@@ -68,12 +68,19 @@ func (s *section) central() (slope, h float64, err error) {
 		next := h / 64
 		if finite(ahead) && finite(behind) {
 			slope = (ahead - behind) / (2 * h)
+			if s.drowned(max(math.Abs(ahead-s.f0), math.Abs(behind-s.f0)), h) && h >= first && try < tries-1 {
+				growth = min(growth*growth, 0x1p32)
+				h = powerOfTwoBelow(min(h*growth, 2*epsilon*math.Abs(s.f0)/tolerable))
+				continue
+			}
 			// At a step that suits f, its second difference is about step²·f.
 			excess := math.Abs(ahead-2*s.f0+behind) / (centralStep * centralStep * s.scale)
 			next = max(h/math.Sqrt(excess), 1e-4*centralStep*s.own)
-			if refined++; !(excess > 1e4) || !finite(excess) || next > h/4 || refined > 2 {
+			if refined++; !(excess > 1e4) || !finite(excess) || next > h/4 || refined > 2 || h > first {
 				return slope, h, nil
 			}
+		} else if h > first {
+			return slope, first, nil // a wider step left the domain
 		} else if h == first && finite(ahead) {
 			oneSided = (ahead - s.f0) / h
 		} else if h == first {
@@ -88,6 +95,15 @@ func (s *section) central() (slope, h float64, err error) {
 		return oneSided, first, nil // the point is on the very edge
 	}
 	return slope, h, nil
+}
+
+// tolerable is a rounding error in a slope that is not worth a wider step.
+const tolerable = 1e-8
+
+// drowned reports whether f is so large that its rounding hides a change over h.
+func (s *section) drowned(change, h float64) bool {
+	rounding := epsilon * math.Abs(s.f0)
+	return change < 1e3*rounding && rounding > tolerable*h
 }
 
 func (s *section) pair(h float64) (ahead, behind float64, err error) {
@@ -105,7 +121,7 @@ func (s *section) forward() (slope, h float64, err error) {
 		h = powerOfTwoBelow(max(h/excess, forwardStep*s.own))
 		f, err = s.at(h)
 	}
-	if err == nil && !finite(f) {
+	if err == nil && (!finite(f) || s.drowned(math.Abs(f-s.f0), 100*h)) {
 		return s.central()
 	}
 	return (f - s.f0) / h, h, err

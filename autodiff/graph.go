@@ -16,6 +16,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/cgrun/cgrun/autodiff/internal/block"
 )
@@ -173,6 +174,10 @@ func (g *Graph) add(n *Node) *Node {
 // the operators + - * / % ^ < <= and ==, and "?", which gives its second operand
 // where the first is not 0, and else its third. Truth is 1 and falsehood 0.
 func (g *Graph) Apply(name string, args ...*Node) *Node {
+	if slices.ContainsFunc(args, func(n *Node) bool { return n == nil || n.array != nil }) {
+		g.fail(fmt.Errorf("autodiff can apply %q only to numbers", name))
+		return g.Const(math.NaN())
+	}
 	if name == "-" && len(args) == 2 {
 		return g.sub(args[0], args[1])
 	}

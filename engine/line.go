@@ -42,10 +42,15 @@ func (l *line) search() (linesearch.Point, linesearch.Condition, error) {
 	if l.known = err == nil && met != linesearch.None; !l.known {
 		point, met = start, linesearch.None
 	}
-	if l.lowest.F < min(point.F, s.f, s.best.f) {
+	l.keepLowest(point.F)
+	return point, met, err
+}
+
+// keepLowest saves the lowest trial, if it is better than where the run goes next.
+func (l *line) keepLowest(next float64) {
+	if s := l.solver; l.lowest.F < min(next, s.f, s.best.f) {
 		s.space.Combine(s.best.room(l.lowest.F, len(s.x)), 1, s.x, l.lowest.Alpha, s.d)
 	}
-	return point, met, err
 }
 
 // land makes sure of the gradient at an accepted step, and reports whether the

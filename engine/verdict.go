@@ -3,13 +3,15 @@ package engine
 import (
 	"math"
 	"slices"
+
+	"github.com/cgrun/cgrun/engine/linesearch"
 )
 
 // verdict ends a run in which no step helps any more, and finds out why. It
 // asks one question after another, and the first answer stands.
 func (s *solver) verdict() error {
 	for _, question := range []func() (*ending, error){
-		s.askRunaway, s.askNegligible, s.askRoundedDifferences, s.askKink, s.askWrongGradient, s.askNewton,
+		s.askRunaway, s.askSingular, s.askNegligible, s.askOtherSearch, s.askRoundedDifferences, s.askKink, s.askWrongGradient, s.askNewton,
 	} {
 		end, err := question()
 		if err != nil {
@@ -27,7 +29,7 @@ func (s *solver) verdict() error {
 }
 
 func (s *solver) stalled(cause string) *ending {
-	return ends(Stalled, "No step lowers f, though the gradient is large, ‖g‖ = %.3g. %s", s.gnorm(), cause)
+	return ends(Stalled, "No step lowers f, though the gradient is large. %s", cause)
 }
 
 func (s *solver) roundingLimit() *ending {
@@ -49,6 +51,40 @@ func (s *solver) askRunaway() (*ending, error) {
 		return s.unbounded(s.f), nil
 	}
 	return nil, nil
+}
+
+// askSingular: has the run fallen into a pole, as that of log(x) at 0? The gradient is
+// then vast, and the last distance that x can express still changes f a lot.
+func (s *solver) askSingular() (*ending, error) {
+	drop := 0.0
+	for i, v := range s.x {
+		last := epsilon * math.Abs(v)
+		if math.Abs(v) < 1e-30*s.size(i) {
+			last = math.Abs(v)
+		}
+		drop = max(drop, math.Abs(s.g[i])*last)
+	}
+	if fall := s.startF - s.f/s.scale; s.maxG/s.scale > 1e10*s.startMaxG && fall > 0 && drop/s.scale > 1e-5*fall {
+		return s.unbounded(s.f), nil
+	}
+	return nil, nil
+}
+
+// askOtherSearch: is it only this line search that finds no step?
+func (s *solver) askOtherSearch() (*ending, error) {
+	if s.LineSearch == lineSearches[0].name {
+		return nil, nil
+	}
+	s.steepest()
+	start := linesearch.Point{F: s.f, Slope: s.gd}
+	s.line.lowest = start
+	_, _, err := linesearch.Strong(linesearch.Problem{
+		Line: &s.line, Start: start, Trial: s.line.cautiousStep(), C1: 1e-4, C2: 0.1, Noise: s.noise.level(s.f),
+	})
+	if s.line.keepLowest(s.f); s.line.lowest.F < s.f-10*s.noise.level(s.f) {
+		return ends(Stalled, "The %s search finds no step that lowers f, though there is one. Try the strong-wolfe search.", s.LineSearch), err
+	}
+	return nil, err
 }
 
 // askNegligible: is the gradient tiny by any standard?
@@ -165,7 +201,7 @@ func (s *solver) askNewton() (*ending, error) {
 		return nil, err
 	}
 	gain, err := s.newtonGain()
-	if gain <= 1e4*s.noise.level(s.f) || s.maxG <= 10*rounding && !(gain > 1e-6*math.Abs(s.f) && gain > s.roundedGain(rounding)) {
+	if gain <= 10*s.noise.level(s.f) || s.maxG <= 10*rounding && !(gain > 1e-6*math.Abs(s.f) && gain > s.roundedGain(rounding)) {
 		return s.roundingLimit(), err
 	}
 	return nil, err

@@ -31,10 +31,7 @@ func ParseRule(ctx context.Context, name, source string, options Options) (rule 
 			rule, err = compiled.Rule(ctx, method)
 		}
 	} else {
-		var file *formula.File
-		if file, err = formula.Parse(text.Source{Name: name, Text: source}, options.env(name)); err == nil {
-			rule, err = file.Rule(ctx, method)
-		}
+		rule, err = formula.ParseRule(ctx, method, text.Source{Name: name, Text: source}, options.env(name))
 	}
 	if err != nil {
 		return nil, err

@@ -137,7 +137,8 @@ type definition interface {
 	Names() []string
 	Size(ctx context.Context, name string) (int, error)
 	Start(ctx context.Context, n int) (host.Start, error)
-	Reach(ctx context.Context) (int, error)
+	Reach(ctx context.Context, start []float64) (int, error)
+	RepeatsStart(ctx context.Context, start []float64) (bool, error)
 	FMin(ctx context.Context, n int) (*float64, error)
 	Compile(ctx context.Context, n int, gradient string) (func() engine.Objective, error)
 }

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/cgrun/cgrun/script/internal/host"
-	"github.com/cgrun/cgrun/script/internal/js"
 )
 
 // A SizeError says that a problem cannot take the size that it was given, or that
@@ -70,27 +69,15 @@ func (s *sizing) declaredSize(ctx context.Context) (n int, fixed bool, err error
 	if errors.Is(err, host.ErrNeedsSize) || err == nil && !start.IsList {
 		return 0, false, nil
 	}
-	if err != nil || !s.repeatsStart(ctx, len(start.Values)) {
-		return len(start.Values), true, err
+	if err != nil || s.options.N == len(start.Values) { // then it makes no difference
+		return len(start.Values), false, err
 	}
-	return len(start.Values), false, nil
-}
-
-// repeatsStart reports whether a list that is the file's start is only a pattern.
-// In a formula it fixes the size. A script that loops over x takes any.
-func (s *sizing) repeatsStart(ctx context.Context, length int) bool {
-	if _, isScript := s.definition.(*js.Objective); !isScript {
-		return false
-	}
-	if s.options.N == length || s.options.N == 0 && len(s.options.X0) == length {
-		return true // it makes no difference
-	}
-	_, err := s.Reach(ctx)
-	return errors.Is(err, host.ErrNeedsSize)
+	repeats, err := s.RepeatsStart(ctx, start.Values)
+	return len(start.Values), !repeats, err
 }
 
 func (s *sizing) impliedSize(ctx context.Context) (n int, fixed bool, err error) {
-	n, err = s.Reach(ctx)
+	n, err = s.Reach(ctx, s.options.X0)
 	switch {
 	case errors.Is(err, host.ErrNeedsSize) && len(s.options.X0) == 1:
 		return max(n, 1), false, nil

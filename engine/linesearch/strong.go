@@ -16,11 +16,11 @@ func Exact(p Problem) (Point, Condition, error) {
 	p.C1, p.C2 = 0, 0x1p-50
 	b := bracket{Problem: p, exact: true}
 	step, met, err := b.search()
-	switch {
+	switch flat := math.Abs(b.lo.Slope / p.Start.Slope); {
 	case met == StrongWolfe || met == ApproximateStrongWolfe:
 		return step, Minimum, nil
-	case err == nil && b.lo.Alpha > 0 && b.turns() && (met != None || math.Abs(b.lo.Slope) < -0.1*p.Start.Slope):
-		return b.lo, Minimum, nil // the slope changes sign within rounding of it
+	case err == nil && b.lo.Alpha > 0 && (b.turns() && (met != None || flat < 0.1) || flat < 1e-6):
+		return b.lo, Minimum, nil // the slope changes sign beside it, or rounding in f ended the search
 	case met == Armijo:
 		met = Decrease
 	}

@@ -65,7 +65,6 @@ func newLegend() plot.Legend {
 	return legend
 }
 
-
 func (c Curve) corners(end float64) plotter.XYs {
 	points := make(plotter.XYs, len(c.Tau), len(c.Tau)+1)
 	for i := range points {

@@ -20,6 +20,7 @@ type Start struct {
 
 var (
 	aroundSigns = regexp.MustCompile(`\s*([=:,;])\s*`)
+	commaAtEnd  = regexp.MustCompile(`(?m)[,;] *$`)
 	separators  = regexp.MustCompile(`[,;]|\s+`)
 )
 
@@ -63,6 +64,7 @@ func readStart(path string) (start Start, err error) {
 	if trimmed := strings.TrimSpace(content); strings.HasPrefix(trimmed, "{") || strings.HasPrefix(trimmed, "[") {
 		return startFromJSON(path, trimmed)
 	}
+	content = commaAtEnd.ReplaceAllString(content, "") // as in a pasted array
 	t, err := table.Parse(text.Source{Name: path, Text: content}, `.x .name .value`)
 	if err != nil {
 		return start, err
@@ -74,7 +76,7 @@ func readStart(path string) (start Start, err error) {
 		start.Values, err = t.Numbers(1)
 		return start, err
 	}
-	if len(t.Header) == 2 && t.Header[0] == "" && t.Len() > 1 && !strings.ContainsAny(strings.TrimSpace(content), ".;\t ") {
+	if len(t.Header) == 2 && t.Header[0] == "" && t.Len() > 1 && !strings.ContainsAny(strings.TrimSpace(content), ".;\t ") && !counts(t) {
 		// Only one reading is a column: the one with decimal commas.
 		if t, err = table.Parse(text.Source{Name: path, Text: strings.ReplaceAll(content, ",", ".")}, ""); err != nil {
 			return start, err
@@ -84,6 +86,17 @@ func readStart(path string) (start Start, err error) {
 		start.Names = t.Header
 	}
 	return start, err
+}
+
+// counts reports whether a table's first column numbers its rows.
+func counts(t *table.Table) bool {
+	first, err := t.Numbers(0)
+	for row := range first {
+		if first[row] != first[0]+float64(row) {
+			return false
+		}
+	}
+	return err == nil && (first[0] == 0 || first[0] == 1)
 }
 
 func startFromJSON(path, content string) (start Start, err error) {

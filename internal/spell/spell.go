@@ -12,7 +12,9 @@ func Nearest(word string, names []string) string {
 	}
 	best, least := "", 1+max(1, (len(typed)+1)/3)
 	for _, name := range names {
-		if d := distance(typed, []rune(strings.ToLower(name))); d < least && (d < len(typed) || d == 0) {
+		// At a tie, prefer the name that the word begins with.
+		d, begins := distance(typed, []rune(strings.ToLower(name))), strings.HasPrefix(word, name)
+		if (d < least || d == least && best != "" && begins) && (d < len(typed) || d == 0) {
 			best, least = name, d
 		}
 	}

@@ -44,8 +44,11 @@ func (f Folder) has(name string) bool {
 // with different names may share it; "" claims all of it. The system drops the locks
 // of a process that dies.
 func (f Folder) Claim(shard string) (release func(), err error) {
-	if f.has(resultsFile) && !f.has(planFile) && !f.has(journalDir) {
-		return nil, fmt.Errorf("%s is not from a study, and would be overwritten; choose another --out", f.Path(resultsFile))
+	_, noPlan := f.ReadPlan()
+	for _, name := range []string{planFile, resultsFile, "table.tex", "table.md", "report.html"} {
+		if f.has(name) && noPlan != nil && !f.has(journalDir) {
+			return nil, fmt.Errorf("%s is not from a study, and would be overwritten; choose another --out", f.Path(name))
+		}
 	}
 	if err := os.MkdirAll(f.Path(lockDir), 0o777); err != nil {
 		return nil, save.Failure(string(f), err)

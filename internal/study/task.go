@@ -84,7 +84,7 @@ func (f Folder) execute(ctx context.Context, t task, share func(load func() (*sc
 		result, _ := problem.Minimize(ctx, e.Settings) // the result has the error's status and message
 		outcome = report.OutcomeOf(result)
 	case problem != nil && t.hasScript():
-		_, _ = problem.Objective().Eval(ctx, problem.X0, nil) // only for the tables that f reads
+		readTables(ctx, problem)
 	}
 	e.mu.Lock()
 	defer e.mu.Unlock()
@@ -96,6 +96,16 @@ func (f Folder) execute(ctx context.Context, t task, share func(load func() (*sc
 		a.N, a.Scalable = len(problem.X0), problem.Scalable
 	}
 	return a
+}
+
+// readTables evaluates a script once, only for the tables that its functions read.
+func readTables(ctx context.Context, problem *script.Problem) {
+	objective := problem.Objective()
+	var grad []float64
+	if objective.Gradient == "script" {
+		grad = make([]float64, len(problem.X0))
+	}
+	_, _ = objective.Eval(ctx, problem.X0, grad) // the runs report any error
 }
 
 func died(status engine.Status, message string) answer {
@@ -134,6 +144,8 @@ func (e *execution) loadProblem(ctx context.Context) (*script.Problem, error) {
 	return script.Parse(ctx, p.Builtin, string(content), options)
 }
 
+var errNoCopy = fmt.Errorf("is missing (%w)", fs.ErrNotExist)
+
 const builtinPrefix = "built-in:"
 
 // options make a run read the folder's copies, and an inspection make them.
@@ -146,7 +158,7 @@ func (e *execution) options(sources Sources) script.Options {
 	if !e.Inspect {
 		options.ReadFile = func(path string, _ int) ([]byte, error) {
 			if sources[path] == "" {
-				return nil, fmt.Errorf("%s was not read when the study was planned: %w", path, fs.ErrNotExist)
+				return nil, fmt.Errorf("%s was not read when the study was planned, so its copy %w; read it at the top level of the script", path, errNoCopy)
 			}
 			return e.folder.source(sources[path])
 		}

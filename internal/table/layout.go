@@ -64,7 +64,7 @@ func (l *layout) lastNumeric() int {
 func (l *layout) dataRow(cells, lines []string) (_ []string, used int) {
 	line := lines[0]
 	rest, comment := uncomment(line)
-	labelled := len(l.numeric) > 1 && !l.numeric[0] && l.separator != ' '
+	labelled := len(l.numeric) > 1 && !l.numeric[0]
 	if comment && labelled && !strings.HasPrefix(rest, " ") {
 		row, used := split(cells, lines, l.separator)
 		if l.isData(row) { // a label such as #1
@@ -162,7 +162,7 @@ func (l *layout) asHeader(line string) []string {
 	for column, cell := range row {
 		if numeric := column < l.width && l.numeric[column]; numeric && isNumber(cell) {
 			numbers++
-		} else if numeric && !Missing(cell) {
+		} else if numeric && !likeData(cell) {
 			words++
 		}
 	}
@@ -196,7 +196,7 @@ func (l *layout) findHeader(lines []string, usage string) {
 	if l.header == nil {
 		// Only words can be a title: a row with a number in it is faulty data.
 		for l.first < firstData {
-			if row, _ := l.dataRow(nil, lines[l.first:l.first+1]); len(row) > 0 && isNumber(row[0]) {
+			if row, _ := l.dataRow(nil, lines[l.first:l.first+1]); len(row) > 0 && row[0] != "" && likeData(row[0]) {
 				break
 			}
 			l.first++
@@ -206,14 +206,29 @@ func (l *layout) findHeader(lines []string, usage string) {
 	if l.separator != ' ' || !strings.Contains(l.header[0], ",") { // else commas separate, and mark no decimals
 		l.score += 1 + min(best, 2)/10
 	}
-	if 0 <= firstData && firstData < headerAt {
-		l.skipped = append(l.skipped, skip{firstData, "these numbers lie above the header, and are not used"})
-	}
+	l.warnAbove(lines[:headerAt])
 	for len(l.header) < l.width {
 		l.header = append(l.header, "")
 	}
 	l.first = headerAt + 1
 	l.skipUnits(lines)
+}
+
+// likeData reports whether a cell is a number, or a failed attempt at one.
+func likeData(cell string) bool {
+	bare := strings.TrimLeft(cell, "([+-−.")
+	return Missing(cell) || bare != "" && unicode.IsDigit(rune(bare[0])) || strings.HasPrefix(cell, "#") && strings.ContainsAny(cell, "!?")
+}
+
+// warnAbove notes the first line above the header that begins like data.
+func (l *layout) warnAbove(lines []string) {
+	for at := range lines {
+		row, _ := l.dataRow(nil, lines[at:at+1])
+		if l.isData(row) || len(row) > 1 && isNumber(row[0]) && isNumber(row[1]) {
+			l.skipped = append(l.skipped, skip{at, "these numbers lie above the header, and are not used"})
+			return
+		}
+	}
 }
 
 func meritAsHeader(line string, names []string, usage string) float64 {
@@ -251,7 +266,7 @@ func (l *layout) skipUnits(lines []string) {
 		return
 	}
 	row, _ := l.dataRow(nil, lines[l.first:l.first+1])
-	hasDigits := func(cell string) bool { return cell != "" && unicode.IsDigit(rune(cell[0])) || isNumber(cell) }
+	hasDigits := func(cell string) bool { return likeData(cell) && !Missing(cell) }
 	if len(row) > 0 && l.asHeader(lines[l.first]) != nil && !slices.ContainsFunc(row, hasDigits) {
 		l.skipped = append(l.skipped, skip{l.first, "this row has no numbers, and is taken as a row of units"})
 		l.first++

@@ -93,6 +93,9 @@ func Decode(content []byte) (string, error) {
 			return "", fmt.Errorf("is not readable text: %w", err)
 		}
 	}
+	if !utf8.Valid(content) {
+		content = mendUTF8(content)
+	}
 	decoded := strings.TrimRight(strings.TrimLeft(string(content), "\ufeff"), "\x1a\x00")
 	if strings.ContainsRune(decoded, 0) {
 		return "", errors.New("is a binary file, not text")
@@ -103,7 +106,7 @@ func Decode(content []byte) (string, error) {
 	return decoded, nil
 }
 
-// guessEncoding returns nil for UTF-8.
+// guessEncoding returns nil for text of single bytes.
 func guessEncoding(content []byte) encoding.Encoding {
 	begins := func(mark string) bool { return bytes.HasPrefix(content, []byte(mark)) }
 	var zeros [2]int // at even and at odd places
@@ -122,8 +125,19 @@ func guessEncoding(content []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
 	case begins("\xfe\xff") || zeros[0] > len(head)/4 && zeros[1] <= zeros[0]/10:
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case begins("\xef\xbb\xbf") || utf8.Valid(content):
-		return nil
 	}
-	return charmap.Windows1252
+	return nil
+}
+
+// mendUTF8 reads each byte that is not UTF-8 as Windows-1252. That suits a file in that
+// code page, and one in which only a pasted word is.
+func mendUTF8(content []byte) (mended []byte) {
+	for len(content) > 0 {
+		r, size := utf8.DecodeRune(content)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(content[0])
+		}
+		mended, content = utf8.AppendRune(mended, r), content[size:]
+	}
+	return mended
 }

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/expr-lang/expr/ast"
 
@@ -25,6 +26,7 @@ type compiler struct {
 	outside func(name string) value
 	offered []string // such names, for hints
 	top     *scope
+	isRule  bool
 	probe   *probe // set while the number of unknowns is being found
 }
 
@@ -132,6 +134,8 @@ func (c *compiler) named(name string) value {
 	case v != nil:
 	case c.file.let(name) != nil:
 		c.fail("%s is used before it is defined", name)
+	case c.isRule && isMethod(name):
+		c.fail("%s is not a plain β, so a formula cannot use it by name; to run it, write --method %[1]s", name)
 	case functions[name] != nil:
 		c.fail("%s is a function: write %s(…)", name, name)
 	default:
@@ -241,6 +245,10 @@ func (c *compiler) binary(n *ast.BinaryNode) value {
 	right := c.compile(n.Right)
 	switch n.Operator {
 	case "+", "-", "*", "/":
+		_, leftIsList := left.(*list)
+		if _, rightIsList := right.(*list); leftIsList && rightIsList && strings.ContainsRune("·⋅∙", c.file.typedAt(position(n))) {
+			c.fail("between two vectors · is ambiguous: write dot(a, b) for their inner product, or * to multiply element by element")
+		}
 		return c.arithmetic(n.Operator, left, right)
 	case "%", "^", "<", "<=", "==":
 		return c.apply(n.Operator, left, right)

@@ -15,13 +15,14 @@ type census struct {
 	bound map[string][]bool // for each definition in scope, whether it involves x
 
 	free    map[string]ast.Node // with the first use of each
+	looped  map[string]bool     // the variables of loops
 	xIsList bool                // x is indexed, looped over, or passed as a list
 	xInList bool                // x is part of something that is
 }
 
 func (f *File) takeCensus() (c *census, err error) {
 	defer catch(&err)
-	c = &census{walk: walk{file: f}, bound: map[string][]bool{}, free: map[string]ast.Node{}}
+	c = &census{walk: walk{file: f}, bound: map[string][]bool{}, free: map[string]ast.Node{}, looped: map[string]bool{}}
 	for _, let := range f.lets {
 		c.bound[let.Name] = append(c.bound[let.Name], c.visit(let.Value))
 	}
@@ -99,6 +100,7 @@ func (c *census) visitList(n ast.Node) {
 
 func (c *census) visitCall(call call) bool {
 	if variable, over, body, ok := call.loop(); ok {
+		c.looped[variable] = true
 		c.visitList(over)
 		c.within(variable, false, body)
 		return false

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/expr-lang/expr/ast"
 
@@ -34,7 +35,10 @@ func (f *File) Objective(ctx context.Context, given []string) (*Objective, error
 	o := &Objective{file: f}
 	declared := f.namesInStart()
 	var unknowns []string
-	for name := range c.free {
+	for _, name := range slices.Sorted(maps.Keys(c.free)) {
+		if stem, index, found := strings.Cut(name, "_"); found && stem == "x" && c.looped[index] {
+			return nil, f.place(position(c.free[name])).Errorf("%s is one name; for an element of x, write x(%s)", name, index)
+		}
 		_, fixed := f.env.Set[name]
 		if _, constant := constants[name]; !fixed && (!constant || slices.Contains(given, name) || slices.Contains(declared, name)) {
 			unknowns = append(unknowns, name)
@@ -93,6 +97,9 @@ func (f *File) order(unknowns []string, c *census, given, declared []string) ([]
 	}
 	return ordered, nil
 }
+
+// RepeatsStart reports false: a list as a formula's start fixes its size.
+func (o *Objective) RepeatsStart(context.Context, []float64) (bool, error) { return false, nil }
 
 // Names returns the names of the unknowns, or nil if they are the list x.
 func (o *Objective) Names() []string { return o.names }
@@ -202,7 +209,7 @@ func (o *Objective) Start(ctx context.Context, n int) (start host.Start, err err
 // Reach returns the number of unknowns that the formula's indices imply. If it
 // uses n or the whole of x, the error is host.ErrNeedsSize, and the number is
 // only a least one.
-func (o *Objective) Reach(ctx context.Context) (int, error) {
+func (o *Objective) Reach(ctx context.Context, _ []float64) (int, error) {
 	c, _, err := o.compile(ctx, 0)
 	switch p := c.probe; {
 	case p.partner > 0:
@@ -223,7 +230,7 @@ func (o *Objective) compile(ctx context.Context, n int) (c *compiler, f *autodif
 	defer catch(&err)
 	v := c.compile(o.file.body)
 	if _, isList := v.(*list); isList {
-		c.fail("the formula gives a list, and must give one number; did you leave out sum(…)?")
+		c.fail("the formula gives a list, and must give one number; is a sum(…) or a dot(…) missing? Square brackets make a list, and do not group")
 	}
 	f = c.number(v)
 	c.forceAll("x0", "fmin")

@@ -104,6 +104,9 @@ func (f *File) place(at int) text.Place {
 	return f.source.At(int(f.origin[min(max(at, 0), len(f.origin)-1)]))
 }
 
+// typedAt returns the character of the source that one which expr read stands for.
+func (f *File) typedAt(at int) rune { return []rune(f.source.Text + " ")[f.origin[at]] }
+
 // let returns the last top-level definition of a name, or nil.
 func (f *File) let(name string) (found *ast.VariableDeclaratorNode) {
 	for _, let := range f.lets {

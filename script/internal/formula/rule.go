@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/cgrun/cgrun/autodiff"
 	"github.com/cgrun/cgrun/engine"
+	"github.com/cgrun/cgrun/internal/text"
 	"github.com/cgrun/cgrun/script/internal/host"
 )
 
@@ -19,8 +22,15 @@ type Rule struct {
 	numbers []host.Number // those that it uses
 }
 
-// Rule checks that the formula can serve as a direction rule.
-func (f *File) Rule(ctx context.Context, name string) (*Rule, error) {
+// ParseRule reads a formula, and checks that it can serve as a direction rule.
+func ParseRule(ctx context.Context, name string, source text.Source, env *host.Env) (*Rule, error) {
+	if err := refuseClippedNames(source); err != nil {
+		return nil, err
+	}
+	f, err := Parse(source, env)
+	if err != nil {
+		return nil, err
+	}
 	c, err := f.takeCensus()
 	if err == nil {
 		err = f.checkSet(c.free)
@@ -36,10 +46,34 @@ func (f *File) Rule(ctx context.Context, name string) (*Rule, error) {
 			}
 		}
 	}
-	// Any size shows the faults that do not depend on the size.
-	const trialSize = 1200
-	_, err = r.compile(ctx, trialSize, true)
-	return r, err
+	// A fault that is the same at two sizes does not depend on the size.
+	if _, err = r.compile(ctx, 12, true); err != nil {
+		if _, other := r.compile(ctx, 120, true); other != nil && other.Error() == err.Error() {
+			return nil, err
+		}
+	}
+	return r, nil
+}
+
+// A name such as PRP+ before a sign, a comma or the end. Left alone, HS+ - t would be
+// read as HS - t.
+var clippedName = regexp.MustCompile(`(?im)^(?:[^/#\n]|/[^/\n])*?\b((?:PRP|HS|DL|HZ|DK)\+)(?: +[-+] | *[*/,;)] *|\s*\z)`)
+
+func refuseClippedNames(source text.Source) error {
+	at := clippedName.FindStringSubmatchIndex(source.Text)
+	if at == nil {
+		return nil
+	}
+	m, err := engine.FindMethod(source.Text[at[2]:at[3]])
+	if err != nil {
+		return err
+	}
+	return source.At(utf8.RuneCountInString(source.Text[:at[2]])).Errorf("%s cannot be a name in a formula; write it out: %s", m.Name, m.Formula)
+}
+
+func isMethod(name string) bool {
+	_, err := engine.FindMethod(name)
+	return err == nil
 }
 
 // Name implements engine.Rule.
@@ -63,6 +97,7 @@ func (r *Rule) compile(ctx context.Context, n int, withVectors bool) (rule compi
 		inputs += 3 * n
 	}
 	c := r.file.newCompiler(ctx, inputs)
+	c.isRule = true
 	input := func(i int) *autodiff.Node { return c.g.Load(c.g.Input(), c.g.Const(float64(i))) }
 	b := &basis{c: c, length: c.g.Const(float64(n))}
 	b.element = func(vector int, i *autodiff.Node) *autodiff.Node {

@@ -1,6 +1,10 @@
 package formula
 
-import "github.com/cgrun/cgrun/autodiff"
+import (
+	"cmp"
+
+	"github.com/cgrun/cgrun/autodiff"
+)
 
 // The vectors that a rule sees, but for s = αd.
 const (
@@ -59,6 +63,17 @@ func (s span) scaled(op string, k *autodiff.Node) span {
 	for vector, old := range s.of {
 		if old != nil {
 			s.of[vector] = s.basis.c.g.Apply(op, old, k)
+		}
+	}
+	return s
+}
+
+// or is s where the condition holds, and else t.
+func (s span) or(condition *autodiff.Node, t *span) span {
+	g := s.basis.c.g
+	for vector, k := range s.of {
+		if other := t.of[vector]; k != nil || other != nil {
+			s.of[vector] = g.Apply("?", condition, cmp.Or(k, g.Const(0)), cmp.Or(other, g.Const(0)))
 		}
 	}
 	return s

@@ -1,7 +1,6 @@
 package formula
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -27,7 +26,7 @@ var symbols = map[rune]string{
 }
 
 const (
-	superscripts, raised = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿⁱ", "0123456789+-ni"
+	superscripts, raised = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ", "0123456789+-()abcdefghijklmnoprstuvwxyz"
 	subscripts, lowered  = "₀₁₂₃₄₅₆₇₈₉₊₋ₙᵢⱼₖ", "0123456789+-nijk"
 )
 
@@ -100,13 +99,20 @@ func (t *tidier) token() error {
 		t.root()
 	case strings.ContainsRune(superscripts, r):
 		count, exponent := t.script(superscripts, raised)
+		if letters := strings.Trim(exponent, "+-()"); len(letters) > 1 && strings.Trim(letters, "0123456789+-") == letters || t.peek(count) == '(' || inName(t.peek(count)) {
+			return t.source.At(t.at).Errorf("write this power with ^ and each product with *, as in x^2*y or sin(x)^2")
+		}
 		t.replace(count, "^("+exponent+")")
+	case r == '‖' || r == '∥':
+		return t.source.At(t.at).Errorf("for a norm, write norm(…); the old gradient is g0")
 	case strings.ContainsRune(subscripts, r):
 		count, index := t.script(subscripts, lowered)
 		if strings.Trim(index, "0123456789") != "" {
 			index = "(" + index + ")"
 		}
 		t.replace(count, index)
+	case unicode.Is(unicode.Lm, r):
+		return t.source.At(t.at).Errorf("write a power with ^, and an index as x(i)")
 	case r == '.' && next == '.':
 		t.keep(2)
 	case r == '.' && strings.ContainsRune("^*/", next): // MATLAB's element by element
@@ -164,7 +170,11 @@ func (t *tidier) root() {
 		t.replace(1, "sqrt")
 		return
 	}
-	t.replace(end, "sqrt("+t.ahead(end)[len("√"):]+")")
+	radicand := t.ahead(end)[len("√"):]
+	if t.peek(end) == '²' {
+		radicand, end = radicand+"^2", end+1
+	}
+	t.replace(end, "sqrt("+radicand+")")
 }
 
 func (t *tidier) script(small, plain string) (count int, spelt string) {
@@ -215,35 +225,4 @@ func (t *tidier) number() error {
 	}
 	t.replace(end, literal)
 	return nil
-}
-
-var (
-	definition  = regexp.MustCompile(`^\s*\w+\s*\([\w\s,]*\)\s*$`)
-	assignment  = regexp.MustCompile(`^\s*(?:const |var )?\s*(\w+)\s*$`)
-	operandEnds = regexp.MustCompile(`(\w+|[)\]])[ ]*$`)
-	lineEnds    = regexp.MustCompile(`[\w)\]}][ ]*\n\s*$`)
-	operandNext = regexp.MustCompile(`^(\w+|\()`)
-)
-
-// advise turns a syntax error between two pieces of text into what to type, or "".
-func advise(before, after string) string {
-	statement := before[strings.LastIndexByte(before, ';')+1:]
-	end, next := operandEnds.FindStringSubmatch(before[max(0, len(before)-100):]), operandNext.FindString(after)
-	switch name := assignment.FindStringSubmatch(statement); {
-	case strings.HasPrefix(after, "=") && definition.MatchString(statement):
-		return "write only what follows the = sign"
-	case strings.HasPrefix(after, "=") && name != nil:
-		return "to name a value, write let " + name[1] + " = …; to compare, write =="
-	case strings.HasPrefix(after, "|") || strings.HasSuffix(strings.TrimSpace(before), "|"):
-		return "for an absolute value, write abs(…)"
-	case next != "" && lineEnds.MatchString(before[max(0, len(before)-200):]):
-		return "the line before lacks a ; or an operator"
-	case next != "" && end != nil && (end[1] == "const" || end[1] == "var"):
-		return "write let in place of " + end[1]
-	case next != "" && end != nil && functions[end[1]] != nil:
-		return "write " + end[1] + "(" + next + ")"
-	case next != "" && end != nil && end[1] != "let":
-		return "a product needs its sign: write " + end[1] + "*" + next
-	}
-	return ""
 }

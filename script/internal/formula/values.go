@@ -151,7 +151,14 @@ func (c *compiler) picker(items []value) func(index *autodiff.Node) value {
 // choose is the value a where the condition holds, and else b.
 func (c *compiler) choose(condition *autodiff.Node, a, b value) value {
 	p, isList := a.(*list)
-	if q, alsoList := b.(*list); isList && alsoList {
+	q, alsoList := b.(*list)
+	if c.isRule && isList != alsoList {
+		c.fail("one branch is a number and the other a vector; write both as directions, as in -g + FR*d")
+	}
+	if s, t := spanOf(a), spanOf(b); s != nil && t != nil {
+		return s.or(condition, t).list()
+	}
+	if isList && alsoList {
 		return &list{length: c.g.Apply("?", condition, p.length, q.length), at: func(i *autodiff.Node) value {
 			return c.choose(condition, p.at(i), q.at(i))
 		}}

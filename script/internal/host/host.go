@@ -60,6 +60,12 @@ type Start struct {
 // has given.
 var ErrNeedsSize = errors.New("the number of unknowns is not known")
 
+// Stopped says that a script had to be stopped, so that nothing more should be tried.
+type Stopped struct{ Cause error }
+
+func (s *Stopped) Error() string { return s.Cause.Error() }
+func (s *Stopped) Unwrap() error { return s.Cause }
+
 // Size converts a declared n or nstep.
 func Size(name string, value float64) (int, error) {
 	switch {

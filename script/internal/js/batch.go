@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
+	"slices"
 
 	"github.com/dop251/goja"
 )
@@ -36,7 +38,18 @@ func (s *Script) Run(ctx context.Context, commands map[string]Command) error {
 			return result
 		})
 	}
-	return watch.do(ctx, func() error { return r.run(s.program) })
+	var rejected []*goja.Promise
+	r.SetPromiseRejectionTracker(func(p *goja.Promise, operation goja.PromiseRejectionOperation) {
+		if rejected = slices.DeleteFunc(rejected, func(q *goja.Promise) bool { return q == p }); operation == goja.PromiseRejectionReject {
+			rejected = append(rejected, p)
+		}
+	})
+	return watch.do(ctx, func() error {
+		if err := r.run(s.program); err != nil || len(rejected) == 0 {
+			return err
+		}
+		return r.try(func() { panic(rejected[0].Result()) }) // what async code threw, and nothing caught
+	})
 }
 
 // arguments converts the arguments of a command. A function among them is an
@@ -56,6 +69,7 @@ func (r *runtime) arguments(values []goja.Value) []Argument {
 		}
 		var err error
 		if ok {
+			r.refuseWhatJSONDrops(object, last != nil)
 			args[i].JSON, err = object.MarshalJSON()
 		} else {
 			args[i].JSON, err = json.Marshal(v.Export())
@@ -65,4 +79,16 @@ func (r *runtime) arguments(values []goja.Value) []Argument {
 		}
 	}
 	return args
+}
+
+func (r *runtime) refuseWhatJSONDrops(options *goja.Object, takesGradient bool) {
+	for _, key := range options.Keys() {
+		v := options.Get(key)
+		if _, isFunction := goja.AssertFunction(v); isFunction && (key != "gradient" || !takesGradient) {
+			r.throw(fmt.Errorf("option %s cannot be a function; a rule of your own is a formula, or a file", key))
+		}
+		if goja.IsNaN(v) || goja.IsInfinity(v) {
+			r.throw(fmt.Errorf("option %s must be finite, not %v", key, v))
+		}
+	}
 }

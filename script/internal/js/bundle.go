@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -42,15 +43,26 @@ func loaderFor(name string) api.Loader {
 	return api.LoaderJS
 }
 
-// conventional are the names that mean something to the host.
+// conventional are the names that mean something to the host, the objective and its
+// gradient first.
 var conventional = []string{"f", "objective", "gradient", "grad", "n", "nstep", "x0", "fmin", "params", "beta", "direction"}
+
+var ownsObjective = regexp.MustCompile(`\bexport\s+default\b|\bmodule\.exports\s*=|\bfunction\s+objective\b|\bobjective\s*=`)
+
+func imports(source, name string) bool {
+	return regexp.MustCompile(`\bimport\b[^'";]*\b` + name + `\b[^'";]*\bfrom\b`).MatchString(source)
+}
 
 func makeBundle(source text.Source, env *host.Env) (*bundle, error) {
 	b := &bundle{sources: []text.Source{source}, functions: declaredFunctions(source)}
 	// A module's declarations are its own, and esbuild may rename them. So it hands
 	// over those that the host may want.
 	var handOver strings.Builder
+	ownObjective := ownsObjective.MatchString(source.Text)
 	for _, name := range slices.Concat(conventional, b.functions) {
+		if ownObjective && slices.Contains(conventional[:4], name) && imports(source.Text, name) {
+			continue // it is a helper, and not this module's objective or gradient
+		}
 		fmt.Fprintf(&handOver, "\n;if (typeof %[1]s !== 'undefined') %[2]sdeclared.%[1]s = %[1]s;", name, hookPrefix)
 	}
 	result := api.Build(api.BuildOptions{

@@ -33,10 +33,6 @@ func (in *instance) findFunctions() {
 	if in.f == nil {
 		in.f, _ = goja.AssertFunction(in.module.Get("exports"))
 	}
-	if byDefault, ok := in.lookup("default").(*goja.Object); ok && in.f == nil { // export default {f, x0}
-		set(in.module, "exports", byDefault)
-		in.f, in.gradient = in.function("f", "objective"), in.function("gradient", "grad")
-	}
 	others := slices.DeleteFunc(slices.Clone(in.script.functions), func(name string) bool { return slices.Contains(conventional, name) })
 	if in.f == nil && len(others) == 1 {
 		in.f = in.function(others[0])
@@ -110,7 +106,33 @@ func (o *Objective) Size(ctx context.Context, name string) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	return size, nil
+	if name == "n" && size != 0 {
+		if o.script.ownN, err = o.countsSomethingElse(ctx, size); o.script.ownN {
+			return 0, err
+		}
+	}
+	return size, err
+}
+
+// countsSomethingElse reports whether the function reads no more than its start,
+// though n is larger. Then n is something else, such as the number of data points.
+func (o *Objective) countsSomethingElse(ctx context.Context, n int) (bool, error) {
+	start, err := o.Start(ctx, 0)
+	if err != nil || !start.IsList || len(start.Values) >= n {
+		return false, ctx.Err() // any other error comes again when the start is needed
+	}
+	reach, err := o.Reach(ctx, start.Values)
+	return err == nil && reach <= len(start.Values), ctx.Err()
+}
+
+// RepeatsStart reports whether a list as the start is only a pattern. It is if the
+// function loops over x, and so takes any size.
+func (o *Objective) RepeatsStart(ctx context.Context, start []float64) (bool, error) {
+	_, err := o.Reach(ctx, start)
+	if _, stopped := errors.AsType[*host.Stopped](err); stopped {
+		return false, err
+	}
+	return errors.Is(err, host.ErrNeedsSize), nil // the run reports any other error
 }
 
 // FMin returns the declared minimum for n unknowns, or nil.
@@ -154,26 +176,4 @@ func (o *Objective) Start(ctx context.Context, n int) (host.Start, error) {
 		return host.Start{}, err
 	}
 	return start, nil
-}
-
-// Reach returns the number of unknowns that the function reads. If it asks for the
-// length of x, the error is host.ErrNeedsSize.
-func (o *Objective) Reach(ctx context.Context) (int, error) {
-	var spy spy
-	err := o.watch.do(ctx, func() (err error) {
-		in := o.given
-		if in == nil {
-			if in, err = o.watch.watch(o.script.newRuntime(0, true)).start(o.script.program); err != nil {
-				return err
-			}
-		}
-		return spy.probe(in)
-	})
-	switch {
-	case err != nil:
-		return 0, err
-	case spy.whole:
-		return spy.highest + 1, host.ErrNeedsSize
-	}
-	return host.Size("the number of unknowns", float64(spy.highest+1))
 }

@@ -40,6 +40,9 @@ func (o *Objective) Compile(_ context.Context, n int, gradient string) (func() e
 			script: o.script, main: o.given, kind: gradient, watch: &watchdog{script: o.script, n: n, nested: o.given != nil},
 			x: make([]float64, n), other: make([]float64, n),
 		}
+		if o.given != nil {
+			e.watch.watch(o.given.runtime)
+		}
 		objective := engine.Objective{Eval: e.eval, Explain: e.explain, Calls: func() int { return int(e.calls.Load()) }, Gradient: gradient}
 		if e.differences.Forward = gradient == "forward"; gradient == "central" || gradient == "forward" {
 			objective.GradientError = e.gradientError
@@ -174,13 +177,7 @@ func (e *evaluator) gradient(f float64) (err error) {
 	case "script":
 		return e.ownGradient(f)
 	case "exact":
-		if e.tracer == nil {
-			if e.tracer, err = e.script.newTracer(e.watch, len(e.x)); err != nil {
-				return err
-			}
-		}
-		e.calls.Add(1)
-		return e.tracer.gradient(e.x, f, e.other)
+		return e.tracedGradient(f)
 	}
 	if err := e.spread(); err != nil {
 		return err
@@ -239,8 +236,7 @@ func (e *evaluator) checkOwnGradient(f float64) error {
 	direction := make([]float64, len(e.x))
 	claimed, size := 0.0, 0.0
 	for i, g := range e.other {
-		_, irregular := math.Modf(float64(i+1) * math.Phi)
-		direction[i] = (0.5 + irregular) * max(math.Abs(e.x[i]), 1)
+		direction[i] = irregular(i, e.x[i])
 		claimed, size = claimed+g*direction[i], size+math.Abs(g*direction[i])
 	}
 	measured, err := e.differences.Along(e.x, f, direction, true)

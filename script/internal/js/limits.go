@@ -34,18 +34,21 @@ func (r *runtime) limitBuffers() {
 	} {
 		original := r.Get(name).ToObject(r.Runtime)
 		construct, _ := goja.AssertConstructor(original)
-		set(r.GlobalObject(), name, r.NewProxy(original, &goja.ProxyTrapConfig{
-			Construct: func(_ *goja.Object, args []goja.Value, target *goja.Object) *goja.Object {
-				if len(args) > 0 && goja.IsNumber(args[0]) && args[0].ToFloat()*width > maxBuffer {
-					r.throw(fmt.Errorf("a %s of length %v is past the memory limit of %d MB", name, args[0], maxBuffer>>20))
-				}
-				object, err := construct(target, args...)
-				if err != nil {
-					panic(err)
-				}
-				return object
-			},
-		}))
+		limited := r.ToValue(func(call goja.ConstructorCall) *goja.Object {
+			if length := call.Argument(0); goja.IsNumber(length) && length.ToFloat()*width > maxBuffer {
+				r.throw(fmt.Errorf("a %s of length %v is past the memory limit of %d MB", name, length, maxBuffer>>20))
+			}
+			object, err := construct(call.NewTarget, call.Arguments...)
+			if err != nil {
+				panic(err)
+			}
+			return object
+		}).ToObject(r.Runtime)
+		prototype := original.Get("prototype").ToObject(r.Runtime)
+		_ = limited.SetPrototype(original) // for from and of; it makes no cycle
+		set(limited, "prototype", prototype)
+		set(prototype, "constructor", limited)
+		set(r.GlobalObject(), name, limited)
 	}
 }
 
@@ -110,13 +113,29 @@ func (w *watchdog) checkMemory() error {
 	return nil
 }
 
+// doHere runs code on the goroutine of the script that it was called from.
+func (w *watchdog) doHere(ctx context.Context, code func() error) error {
+	fired := make(chan struct{})
+	spared := context.AfterFunc(ctx, func() {
+		w.stop(ctx.Err())
+		close(fired)
+	})
+	defer func() {
+		if !spared() {
+			<-fired
+			w.stop(nil)
+		}
+	}()
+	return code()
+}
+
 // do runs code on a goroutine of its own. A native function, such as a regular
 // expression that backtracks, ignores interrupts: after a short grace, do then
 // returns and leaves it behind. So code must not touch its caller's memory, and
 // its results count only if the error is nil.
 func (w *watchdog) do(ctx context.Context, code func() error) error {
 	if w.nested {
-		return code()
+		return w.doHere(ctx, code)
 	}
 	if w.abandoned.Load() {
 		return fmt.Errorf("%s is stuck in an earlier call", w.script.source.Name)

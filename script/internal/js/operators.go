@@ -2,6 +2,7 @@ package js
 
 import (
 	"math"
+	"strings"
 
 	"github.com/dop251/goja/token"
 
@@ -21,7 +22,8 @@ type operator struct {
 	b     float64
 	steps bool // it is ++ or --
 
-	compare func(a, b float64) bool
+	compare  func(a, b float64) bool
+	equality bool // one of its branches holds only at a tie
 }
 
 func arithmetic(symbol, name string, value func(a, b float64) float64) *operator {
@@ -29,7 +31,7 @@ func arithmetic(symbol, name string, value func(a, b float64) float64) *operator
 }
 
 func comparison(symbol string, compare func(a, b float64) bool) *operator {
-	return &operator{source: "(a, b) => a " + symbol + " b", compare: compare}
+	return &operator{source: "(a, b) => a " + symbol + " b", compare: compare, equality: strings.Contains("=== !==", symbol)}
 }
 
 func withConstant(symbol string, op token.Token, b float64) *operator {

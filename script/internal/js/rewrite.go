@@ -52,7 +52,11 @@ func (w *rewriter) visit(e ast.Node) ast.Expression {
 		}
 	case *ast.CallExpression:
 		if method, ok := e.Callee.(*ast.DotExpression); ok && isNamed(method.Left, "console") {
-			return literal(e.Idx0(), 0) // the plain run does the logging
+			// The plain run does the logging, but the arguments may have effects.
+			args := &ast.ArrayLiteral{LeftBracket: e.LeftParenthesis, RightBracket: e.RightParenthesis, Value: e.ArgumentList}
+			return &ast.SequenceExpression{Sequence: []ast.Expression{
+				hook("hush", e.Idx0(), literal(e.Idx0(), 1)), w.rewrite(args), hook("hush", e.Idx0(), literal(e.Idx0(), -1)),
+			}}
 		}
 	case *ast.AssignExpression:
 		if op := binaryOperators[e.Operator]; op != nil {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,7 +12,6 @@ import (
 	"github.com/dop251/goja"
 
 	"github.com/cgrun/cgrun/internal/spell"
-	"github.com/cgrun/cgrun/internal/text"
 	"github.com/cgrun/cgrun/internal/vec"
 )
 
@@ -42,7 +40,7 @@ func (s *Script) newRuntime(n int, quiet bool) *runtime {
 	r.module, r.declared = r.NewObject(), r.NewObject()
 	exports, console, mathematics := r.NewObject(), r.NewObject(), r.Get("Math").ToObject(r.Runtime)
 	set(r.module, "exports", exports)
-	for _, name := range []string{"log", "info", "warn", "error", "debug"} {
+	for _, name := range []string{"log", "info", "warn", "error", "debug", "table", "dir"} {
 		set(console, name, r.log)
 	}
 	for name, mended := range map[string]func(float64) float64{"exp": vec.Exp, "log": vec.Log} {
@@ -53,7 +51,7 @@ func (s *Script) newRuntime(n int, quiet bool) *runtime {
 		hookPrefix + "declared": r.declared,
 		hookPrefix + "params":   func(call goja.FunctionCall) goja.Value { return r.setParams(call.Argument(0)) },
 		hookPrefix + "n": func(call goja.FunctionCall) goja.Value {
-			if n == 0 {
+			if n == 0 || s.ownN {
 				return call.Argument(0)
 			}
 			return r.ToValue(n)
@@ -82,18 +80,32 @@ func (r *runtime) try(code func()) error {
 }
 
 func (r *runtime) run(program *goja.Program) error {
-	if _, err := r.RunProgram(program); err != nil || len(r.script.env.Set) == 0 {
+	if _, err := r.RunProgram(program); err != nil {
 		return r.explain(err)
 	}
-	return r.try(func() { r.setParams(r.lookup("params")) })
+	return r.try(func() {
+		if object, ok := r.exported("default").(*goja.Object); ok && object.ClassName() == "Object" { // export default {f, x0}
+			set(r.module, "exports", object)
+		}
+		if len(r.script.env.Set) > 0 {
+			params := r.lookup("params")
+			if r.setParams(params) != params {
+				r.throw(errors.New("cannot set anything: params is frozen"))
+			}
+		}
+	})
+}
+
+func (r *runtime) exported(name string) goja.Value {
+	if exports, ok := r.module.Get("exports").(*goja.Object); ok {
+		return exports.Get(name)
+	}
+	return nil
 }
 
 // lookup returns what the script declares or exports by a name, or nil.
 func (r *runtime) lookup(name string) goja.Value {
-	candidates := []goja.Value{r.declared.Get(name)}
-	if exports, ok := r.module.Get("exports").(*goja.Object); ok {
-		candidates = append(candidates, exports.Get(name))
-	}
+	candidates := []goja.Value{r.declared.Get(name), r.exported(name)}
 	if r.script.bundle == nil {
 		candidates = append(candidates, r.Get(name))
 	}
@@ -109,7 +121,8 @@ func (r *runtime) lookup(name string) goja.Value {
 func (r *runtime) function(names ...string) goja.Callable {
 	for _, name := range names {
 		if fn, ok := goja.AssertFunction(r.lookup(name)); ok {
-			return fn
+			owner := r.module.Get("exports") // it may be a method
+			return func(_ goja.Value, args ...goja.Value) (goja.Value, error) { return fn(owner, args...) }
 		}
 	}
 	return nil
@@ -126,8 +139,12 @@ func (r *runtime) setParams(params goja.Value) goja.Value {
 			r.throw(fmt.Errorf("cannot set %s: params has no such field%s", key, spell.HintOrList(key, object.Keys())))
 		}
 		if old := object.Get(key); !old.StrictEquals(r.ToValue(env.Set[key])) {
-			if err := object.Set(key, env.Set[key]); err != nil {
-				r.throw(fmt.Errorf("cannot set %s: %w", key, err))
+			if object.Set(key, env.Set[key]) != nil { // it is frozen, so replace it by a copy
+				thawed := r.NewObject()
+				for _, each := range object.Keys() {
+					set(thawed, each, object.Get(each))
+				}
+				return r.setParams(thawed)
 			}
 		}
 	}
@@ -181,68 +198,4 @@ func (r *runtime) numbers(v goja.Value, what string, most int) ([]float64, error
 		values[i] = element.ToFloat()
 	}
 	return values, nil
-}
-
-var promiseType = reflect.TypeFor[*goja.Promise]()
-
-// describe says what kind of value this is, without running any of the script.
-func describe(v goja.Value) string {
-	object, isObject := v.(*goja.Object)
-	switch {
-	case v == nil:
-		return "undefined"
-	case goja.IsString(v):
-		return fmt.Sprintf("the string %q", text.Brief(v.String()))
-	case goja.IsBigInt(v):
-		return "a BigInt"
-	case !isObject:
-		return v.String()
-	case object.ClassName() == "Array":
-		return "an array"
-	case object.ClassName() == "Function":
-		return "a function"
-	case object.ExportType() == promiseType:
-		return "a promise (the function cannot be async)"
-	}
-	return "an object"
-}
-
-// explain turns what goja returns into an error with its place in the script.
-func (r *runtime) explain(err error) error {
-	if interrupted, ok := errors.AsType[*goja.InterruptedError](err); ok {
-		if cause, ok := interrupted.Value().(error); ok {
-			return cause
-		}
-	}
-	if overflow, ok := errors.AsType[*goja.StackOverflowError](err); ok {
-		return r.errorAt(overflow.Stack(), fmt.Errorf("the recursion is past the limit of %d calls", maxCalls))
-	}
-	thrown, ok := errors.AsType[*goja.Exception](err)
-	if !ok {
-		return err
-	}
-	cause := thrown.Unwrap()
-	if _, placed := errors.AsType[*text.Error](cause); placed {
-		return cause
-	}
-	if cause == nil {
-		message := "the script threw " + describe(thrown.Value())
-		_ = r.Try(func() { message = thrown.Value().String() }) // its toString may throw too
-		if name, ok := strings.CutSuffix(strings.TrimPrefix(message, "ReferenceError: "), " is not defined"); ok &&
-			r.Get("Math").ToObject(r.Runtime).Get(name) != nil {
-			message += "; did you mean Math." + name + "?"
-		}
-		cause = errors.New(message)
-	}
-	return r.errorAt(thrown.Stack(), cause)
-}
-
-// errorAt places an error at the innermost frame of the user's code.
-func (r *runtime) errorAt(stack []goja.StackFrame, cause error) error {
-	for _, frame := range stack {
-		if frame.SrcName() == codeName {
-			return r.script.place(frame.Position()).Errorf("%w", cause)
-		}
-	}
-	return fmt.Errorf("%s: %w", r.script.source.Name, cause)
 }

@@ -32,6 +32,7 @@ type Script struct {
 	bundle    *bundle // nil if that is the source itself
 	program   *goja.Program
 	functions []string // those declared at the top level
+	ownN      bool     // its n is not the number of unknowns
 	heap      uint64   // in use before the script ran
 
 	traced func() (*tracedProgram, error)
@@ -76,7 +77,7 @@ const codeName = "script"
 func (s *Script) parse() (*ast.Program, error) {
 	tree, err := parser.ParseFile(nil, codeName, s.code, 0, parser.WithDisableSourceMaps)
 	if list, ok := errors.AsType[parser.ErrorList](err); ok && len(list) > 0 {
-		return nil, s.place(list[0].File.Position(list[0].Offset)).Errorf("%s", text.Brief(list[0].Message))
+		return nil, s.place(list[0].File.Position(list[0].Offset)).Errorf("%s", list[0].Message[:min(len(list[0].Message), 200)])
 	}
 	return tree, err
 }
@@ -174,11 +175,22 @@ func topLevelFunctions(tree *ast.Program) (names []string) {
 // hookDeclarations passes the values of n and params through the host as they are
 // declared, so that the rest of the script sees any replacement.
 func (s *Script) hookDeclarations(tree *ast.Program) {
+	pass := func(id *ast.Identifier, value *ast.Expression) {
+		if *value != nil && (id.Name == "n" || id.Name == "params") && s.placeOf(tree, id.Idx).Name == s.source.Name {
+			*value = hook(id.Name.String(), id.Idx, *value)
+		}
+	}
 	for _, statement := range tree.Body {
 		for _, b := range bindings(statement) {
-			id, ok := b.Target.(*ast.Identifier)
-			if ok && b.Initializer != nil && (id.Name == "n" || id.Name == "params") && s.placeOf(tree, id.Idx).Name == s.source.Name {
-				b.Initializer = hook(id.Name.String(), id.Idx, b.Initializer)
+			if id, ok := b.Target.(*ast.Identifier); ok {
+				pass(id, &b.Initializer)
+			}
+		}
+		if e, ok := statement.(*ast.ExpressionStatement); ok {
+			if a, ok := e.Expression.(*ast.AssignExpression); ok {
+				if field, ok := a.Left.(*ast.DotExpression); ok && isNamed(field.Left, "exports") {
+					pass(&field.Identifier, &a.Right)
+				}
 			}
 		}
 	}

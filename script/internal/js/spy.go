@@ -1,18 +1,24 @@
 package js
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"strconv"
+	"time"
 
 	"github.com/dop251/goja"
+
+	"github.com/cgrun/cgrun/script/internal/host"
 )
 
 // A spy stands in for x, and notes what a function reads of it.
 type spy struct {
 	runtime *runtime
-	x       []float64 // nil while the size is sought: then every element is filler
-	filler  float64
+	x       []float64
+	endless bool // x is repeated without end, for its size is being sought
 
 	highest int    // index read
 	whole   bool   // the length was read
@@ -23,16 +29,16 @@ type spy struct {
 func (s *spy) Get(key string) goja.Value {
 	if key == "length" {
 		s.whole = true
-		return s.runtime.ToValue(max(len(s.x), 1))
+		return s.runtime.ToValue(len(s.x))
 	}
 	index, err := strconv.ParseFloat(key, 64)
 	i := int(index)
 	switch {
 	case err != nil && key != "undefined":
 		return nil
-	case s.x == nil && i >= 0:
+	case s.endless && i >= 0:
 		s.highest = max(s.highest, i)
-		return s.runtime.ToValue(s.filler + 0.01*float64(i%7))
+		return s.runtime.ToValue(s.x[i%len(s.x)])
 	case err == nil && float64(i) == index && 0 <= i && i < len(s.x):
 		return s.runtime.ToValue(s.x[i])
 	case s.outside == "":
@@ -46,26 +52,25 @@ func (s *spy) Set(string, goja.Value) bool { return true }
 func (s *spy) Delete(string) bool          { return true }
 func (s *spy) Keys() []string              { s.whole = true; return nil }
 
-// iterator lets const [a, b] = x read two elements without asking for the length.
-// Spreading all of x would never end, and so counts as asking.
-const iterator = `(x => Object.setPrototypeOf(x, {
-	__proto__: Array.prototype,
-	*[Symbol.iterator]() { for (let i = 0; i < 1000; i++) yield x[i]; x.length; },
-}))`
+// disguise makes a spy pass for an Array. While the size is sought, its iterator lets
+// const [a, b] = x read two elements without asking for the length. Spreading all of x
+// would never end, and so counts as asking.
+const disguise = `(x, endless) => {
+	Object.setPrototypeOf(x, !endless ? Array.prototype : {
+		__proto__: Array.prototype,
+		*[Symbol.iterator]() { for (let i = 0; i < 1000; i++) yield x[i]; x.length; },
+	});
+	return new Proxy([], { get: (_, key) => x[key], has: (_, key) => key in x, set: () => true });
+}`
 
 // call calls the instance's function on the spy.
 func (s *spy) call(in *instance) error {
 	s.runtime = in.runtime
 	defer func(quiet bool) { in.quiet = quiet }(in.quiet)
 	in.quiet = true
-	x := in.NewDynamicObject(s)
-	err := x.SetPrototype(in.NewArray().Prototype())
-	if s.x == nil {
-		var install goja.Value
-		if install, err = in.RunString(iterator); err == nil {
-			fn, _ := goja.AssertFunction(install)
-			_, err = fn(nil, x)
-		}
+	x, err := in.RunString(disguise)
+	if wrap, ok := goja.AssertFunction(x); ok {
+		x, err = wrap(nil, in.NewDynamicObject(s), in.ToValue(s.endless))
 	}
 	if err == nil {
 		_, err = in.f(nil, x)
@@ -73,33 +78,60 @@ func (s *spy) call(in *instance) error {
 	return in.explain(err)
 }
 
-// probe finds the highest index that a function reads. It tries several points, for
-// a branch may hide an index.
-func (s *spy) probe(in *instance) error {
-	s.highest = -1
+// Reach returns the number of unknowns that the function reads from a start, which is
+// repeated as far as needed. If it asks for the length of x, the error is
+// host.ErrNeedsSize.
+//
+// A branch may hide an index, so without a start it tries a few points besides zeros.
+// The function may not be meant for those, and gets little time there.
+func (o *Objective) Reach(ctx context.Context, start []float64) (int, error) {
+	points := [][]float64{start}
+	if len(start) == 0 {
+		points = [][]float64{{0}, {0.7, 0.8, 0.9}, {-1.3, -1.1}, {25, 26}}
+	}
+	highest := -1
 	var failure error
-	for _, s.filler = range []float64{0.7, -1.3, 0, 25} {
-		if err := s.call(in); failure == nil {
-			failure = err
+	for i, point := range points {
+		s, watch := &spy{x: point, endless: true, highest: -1}, &watchdog{script: o.script, nested: o.given != nil}
+		limited, cancel := context.WithCancel(ctx)
+		if i > 0 {
+			time.AfterFunc(200*time.Millisecond, cancel)
 		}
-		if s.whole {
-			s.highest = -1 // a loop has read more than it needs
-			return nil
+		err := watch.do(limited, func() (err error) {
+			if o.given != nil {
+				watch.watch(o.given.runtime)
+				return s.call(o.given)
+			}
+			in, err := watch.watch(o.script.newRuntime(0, true)).start(o.script.program)
+			if err != nil {
+				return err
+			}
+			return s.call(in)
+		})
+		switch cancel(); {
+		case ctx.Err() != nil || i == 0 && watch.abandoned.Load():
+			return 0, &host.Stopped{Cause: cmp.Or(ctx.Err(), err)}
+		case watch.abandoned.Load():
+			continue
+		case s.whole:
+			return 0, host.ErrNeedsSize
 		}
+		highest, failure = max(highest, s.highest), cmp.Or(failure, err)
 	}
-	switch {
-	case s.highest >= 0:
-		return nil
-	case failure != nil:
-		return failure
+	if highest < 0 {
+		return 0, cmp.Or(failure, errors.New(o.script.source.Name+": the objective never reads x; it gets one array, as in function f(x) { return x[0] ** 2; }"))
 	}
-	return errors.New(in.script.source.Name + ": the objective never reads x; it gets one array, as in function f(x) { return x[0] ** 2; }")
+	return host.Size("the number of unknowns", float64(highest+1))
 }
+
+var takesSeveral = regexp.MustCompile(`\bf\s*(=\s*(function\s*)?)?\(\s*\w+\s*,\s*\w+\s*[,)]`)
 
 // explainNaN names an index that the function reads outside x, or returns "".
 func (in *instance) explainNaN(x []float64) string {
 	s := spy{x: x}
-	if err := s.call(in); err != nil || s.outside == "" {
+	if err := s.call(in); err == nil && s.whole && s.outside == "" && takesSeveral.MatchString(in.script.code) {
+		return "f gets one array, so write function f([a, b]) and not f(a, b)"
+	} else if err != nil || s.outside == "" {
 		return ""
 	}
 	place := in.script.source.Name

@@ -2,6 +2,8 @@ package js
 
 import (
 	"errors"
+	"maps"
+	"slices"
 	"strconv"
 	"sync"
 
@@ -29,7 +31,7 @@ func (r *runtime) table(call goja.FunctionCall) goja.Value {
 	view := &tableView{runtime: r, data: t, columns: map[string][]goja.Value{}, arrays: map[string]goja.Value{}}
 	rows := make([]any, t.Len())
 	for i := range rows {
-		rows[i] = r.NewDynamicObject(&rowView{view, i})
+		rows[i] = r.NewDynamicObject(&rowView{tableView: view, row: i})
 	}
 	array, byName := r.NewArray(rows...), r.NewDynamicObject(view)
 	view.methods = array.Prototype()
@@ -130,12 +132,34 @@ func (v *tableView) Get(name string) goja.Value {
 
 type rowView struct {
 	*tableView
-	row int
+	row     int
+	written map[string]goja.Value // by the script
 }
 
-func (v *rowView) Keys() []string { return v.data.Header }
+func (v *rowView) Keys() []string {
+	keys := slices.Clone(v.data.Header)
+	for _, name := range slices.Sorted(maps.Keys(v.written)) {
+		if !slices.Contains(keys, name) {
+			keys = append(keys, name)
+		}
+	}
+	return keys
+}
+
+func (v *rowView) Has(name string) bool { return v.written[name] != nil || v.tableView.Has(name) }
+
+func (v *rowView) Set(name string, value goja.Value) bool {
+	if v.written == nil {
+		v.written = map[string]goja.Value{}
+	}
+	v.written[name] = value
+	return true
+}
 
 func (v *rowView) Get(name string) goja.Value {
+	if value := v.written[name]; value != nil {
+		return value
+	}
 	if column := v.column(name); column != nil {
 		return column[v.row]
 	}

@@ -26,7 +26,10 @@ type trap struct {
 	tracer *tracer
 }
 
-func (t *traced) ToBoolean() bool { return t.number > 0 || t.number < 0 }
+func (t *traced) ToBoolean() bool {
+	t.tracer.tied = t.tracer.tied || t.number == 0
+	return t.number > 0 || t.number < 0
+}
 
 func (t *traced) lost() float64 {
 	t.tracer.refuse("a built-in function or a typed array that takes a number which depends on x")

@@ -26,6 +26,8 @@ type tracer struct {
 	stack   []operand
 	held    []goja.Value // parts of the targets of compound assignments
 	old     operand      // what the last ++ or -- changed
+	hushed  int          // inside the arguments of console.log, where anything goes
+	tied    bool         // a test for equality or truth met a tie
 	refusal error        // the first; a script cannot catch it
 }
 
@@ -50,10 +52,14 @@ func (s *Script) newTracer(watch *watchdog, n int) (*tracer, error) {
 	t := &tracer{instance: &instance{runtime: r}, trees: rewritten.trees, fallbacks: map[*operator]goja.Callable{}}
 	for name, fn := range map[string]native{
 		"tree": t.runTree, "hold": t.hold, "take": t.take,
-		"old":    func(goja.FunctionCall) goja.Value { return t.box(t.old) },
-		"plain":  func(call goja.FunctionCall) goja.Value { return t.plain(call.Argument(0)) },
+		"old":   func(goja.FunctionCall) goja.Value { return t.box(t.old) },
+		"plain": func(call goja.FunctionCall) goja.Value { return t.plain(call.Argument(0)) },
+		"hush": func(call goja.FunctionCall) goja.Value {
+			t.hushed += int(call.Argument(0).ToInteger())
+			return goja.Undefined()
+		},
 		"traced": func(call goja.FunctionCall) goja.Value { _, ok := call.Argument(0).(*traced); return t.ToValue(ok) },
-		"refuse": func(call goja.FunctionCall) goja.Value { t.refuse(call.Argument(0).String()); return nil },
+		"refuse": func(call goja.FunctionCall) goja.Value { t.refuse(call.Argument(0).String()); return goja.Undefined() },
 	} {
 		set(r.GlobalObject(), hookPrefix+name, fn)
 	}
@@ -71,15 +77,18 @@ func (s *Script) newTracer(watch *watchdog, n int) (*tracer, error) {
 
 // refuse ends the trace at the script's current line.
 func (t *tracer) refuse(what string) {
+	if t.hushed > 0 {
+		return
+	}
 	if t.refusal == nil {
 		t.refusal = t.errorAt(t.CaptureCallStack(20, nil), untraceable(what))
 	}
 	t.throw(t.refusal)
 }
 
-// gradient stores the gradient at x, where a plain run gave f.
-func (t *tracer) gradient(x []float64, f float64, grad []float64) error {
-	t.pass++
+// trace stores the gradient at x, where a plain run gave f.
+func (t *tracer) trace(x []float64, f float64, grad []float64) error {
+	t.pass, t.hushed, t.tied = t.pass+1, 0, false
 	t.tape.Reset(len(x))
 	t.stack, t.held, t.boxed = t.stack[:0], t.held[:0], t.boxed[:0]
 	inputs := make([]traced, len(x))
@@ -93,6 +102,8 @@ func (t *tracer) gradient(x []float64, f float64, grad []float64) error {
 		return t.refusal
 	case err != nil:
 		return err
+	case result.name == stale:
+		return fmt.Errorf("%s: %w", name, untraceable("a value that depends on a number kept from an earlier call"))
 	case result.other != nil || !(math.Abs(result.number-f) <= 1e-14*math.Abs(f)):
 		return fmt.Errorf("%s: %w", name, untraceable(fmt.Sprintf("this script: a plain run gives %v, but the traced run gives %s", f, describe(t.plain(t.box(result))))))
 	}
@@ -119,7 +130,7 @@ func (t *tracer) call() (result operand, err error) {
 func (t *tracer) unbox(v goja.Value) operand {
 	if n, ok := v.(*traced); ok {
 		if n.pass != t.pass {
-			t.refuse("a number that was kept from an earlier call")
+			return operand{number: n.number, name: stale}
 		}
 		return operand{number: n.number, name: n.name}
 	}
@@ -173,6 +184,7 @@ func (t *tracer) operate(op *operator, a, b operand) operand {
 	numbers := a.other == nil && b.other == nil
 	switch {
 	case numbers && op.compare != nil:
+		t.tied = t.tied || op.equality && a.number == b.number && a.name != b.name && min(a.name, b.name) != stale
 		return operand{other: t.ToValue(op.compare(a.number, b.number))}
 	case op.value == nil || !numbers && a.name == 0 && b.name == 0:
 		return t.natively(op, a, b)
@@ -181,9 +193,20 @@ func (t *tracer) operate(op *operator, a, b operand) operand {
 	}
 	y := operand{number: op.value(a.number, b.number)}
 	if a.name != 0 || b.name != 0 {
-		y.name = t.tape.Record(op.rule, a.name, b.name, a.number, b.number, y.number)
+		y.name = t.record(op.rule, a.name, b.name, a.number, b.number, y.number)
 	}
 	return y
+}
+
+// stale names a number that comes from an earlier call, and so from another tape. A
+// script may keep and compare such numbers, but its value must not be made of them.
+const stale autodiff.Var = -1
+
+func (t *tracer) record(rule *autodiff.Rule, u, v autodiff.Var, a, b, y float64) autodiff.Var {
+	if u == stale || v == stale {
+		return stale
+	}
+	return t.tape.Record(rule, u, v, a, b, y)
 }
 
 // coerce makes a number of true, null or undefined beside a traced number.
@@ -225,41 +248,4 @@ func (t *tracer) take(call goja.FunctionCall) goja.Value {
 	v := t.held[at]
 	t.held = append(t.held[:at], t.held[at+1:]...)
 	return v
-}
-
-// hookMath gives the functions of Math their derivatives. The values stay goja's.
-func (t *tracer) hookMath() {
-	mathematics, arities := t.Get("Math").ToObject(t.Runtime), autodiff.Functions()
-	arities["trunc"] = arities["int"]
-	for name, arity := range arities {
-		if mathematics.Get(name) == nil {
-			continue
-		}
-		original := mathematics.Get(name).Export().(native)
-		rule := autodiff.RuleOf(map[bool]string{true: "int", false: name}[name == "trunc"])
-		pair := func(a, b operand) operand {
-			u, v := a.name, b.name
-			a.name, b.name = 0, 0
-			y := operand{number: original(goja.FunctionCall{Arguments: []goja.Value{t.box(a), t.box(b)}}).ToFloat()}
-			if u != 0 || v != 0 {
-				y.name = t.tape.Record(rule, u, v, t.coerce(nil, a).number, t.coerce(nil, b).number, y.number)
-			}
-			return y
-		}
-		neutral, folds := map[string]float64{"min": math.Inf(1), "max": math.Inf(-1), "hypot": 0}[name]
-		set(mathematics, name, func(call goja.FunctionCall) goja.Value {
-			switch {
-			case arity == 1:
-				return t.box(pair(t.unbox(call.Argument(0)), operand{}))
-			case !folds:
-				return t.box(pair(t.unbox(call.Argument(0)), t.unbox(call.Argument(1))))
-			}
-			result, plain := operand{number: neutral}, make([]goja.Value, len(call.Arguments))
-			for i, arg := range call.Arguments {
-				result, plain[i] = pair(result, t.unbox(arg)), t.plain(arg)
-			}
-			result.number = original(goja.FunctionCall{Arguments: plain}).ToFloat()
-			return t.box(result)
-		})
-	}
 }

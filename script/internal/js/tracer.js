@@ -12,7 +12,7 @@
 
   // These only ask a question, whose answer is constant between jumps.
   const asking = original => function (...args) { return original.apply(this, args.map(plain)); };
-  mend(globalThis, "isNaN isFinite", asking);
+  mend(globalThis, "isNaN isFinite parseInt", asking);
   mend(Number, "isNaN isFinite isInteger isSafeInteger", asking);
   mend(Object, "is", asking);
   mend(Map.prototype, "get has delete", asking);
@@ -34,7 +34,12 @@
     return original(value, ...rest);
   });
 
-  globalThis.Number = new Proxy(Number, { apply: (original, _, args) => isTraced(args[0]) ? args[0] : original(...args) });
+  const Plain = Number;
+  globalThis.Number = Object.setPrototypeOf(function Number(v = 0) {
+    if (new.target) return new Plain(v);
+    return isTraced(v) ? v : Plain(...arguments);
+  }, Plain);
+  Number.prototype = Plain.prototype;
 
   // typeof calls this with a function that reads a name.
   globalThis.__cgrun_peek = read => {
@@ -62,7 +67,7 @@
     get buffer() { return refuse("the buffer of a Float64Array"); }
   };
 
-  const asText = () => refuse("a number that depends on x being turned into text, or used as an index");
+  const asText = () => refuse("a number that depends on x being turned into text, or used as an index") ?? "";
   return new Proxy({}, {
     get: (_, key) => key in Number.prototype || key === Symbol.toPrimitive ? asText : undefined,
   });

@@ -1,0 +1,192 @@
+package engine
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/cgrun/cgrun/engine/linesearch"
+)
+
+func rosenbrock(x, g []float64) (f float64) {
+	clear(g)
+	for i := 1; i < len(x); i++ {
+		t, u := x[i]-x[i-1]*x[i-1], 1-x[i-1]
+		f += 100*t*t + u*u
+		g[i-1] += -400*t*x[i-1] - 2*u
+		g[i] += 200 * t
+	}
+	return f
+}
+
+func valleyStart(n int) []float64 { return slices.Repeat([]float64{-1.2, 1}, n/2) }
+
+func solve(t *testing.T, fn func(x, g []float64) float64, x0 []float64, settings Settings) Result {
+	t.Helper()
+	result, err := Minimize(t.Context(), Func(fn), x0, settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
+func TestEveryMethodSolvesTheValley(t *testing.T) {
+	for _, m := range Methods() {
+		r := solve(t, rosenbrock, valleyStart(2), Settings{Method: m.Name, MaxIter: new(100_000)})
+		if r.Status != Converged || r.GNorm > 1e-6 || math.Abs(r.X[1]-1) > 1e-4 {
+			t.Errorf("%s: %s at %v", m.Name, r.Status, r.X)
+		}
+	}
+}
+
+// This works from the iterates alone, as a reader of a trace would.
+func TestAcceptedStepsMeetWhatTheyClaim(t *testing.T) {
+	for _, search := range LineSearches() {
+		for _, method := range []string{"SBSQ", "hAO", "auto"} {
+			settings, _ := Settings{Method: method, LineSearch: search, GTol: new(1e-3), MaxIter: new(300)}.Resolve()
+			x0, g0, g := valleyStart(4), make([]float64, 4), make([]float64, 4)
+			checked := 0
+			settings.Observe = func(it Iteration) {
+				s := floats.SubTo(make([]float64, 4), it.X, x0)
+				f0, f := rosenbrock(x0, g0), rosenbrock(it.X, g)
+				before, after := floats.Dot(g0, s), floats.Dot(g, s)
+				decrease := f <= f0+settings.C1*before*0.999999
+				holds, known := map[linesearch.Condition]bool{
+					linesearch.Armijo: decrease, linesearch.Wolfe: decrease && after >= settings.C2*before*1.000001,
+					linesearch.StrongWolfe: decrease && math.Abs(after) <= -settings.C2*before*1.000001,
+					linesearch.Minimum:     f <= f0 && math.Abs(after) <= -1e-5*before,
+				}[it.Condition]
+				if copy(x0, it.X); known && !holds || f != it.F {
+					t.Errorf("%s, %s: step %d does not meet %s", method, search, it.Number, it.Condition)
+				} else if known {
+					checked++
+				}
+			}
+			if r := solve(t, rosenbrock, valleyStart(4), settings); checked < 10 || checked < r.Iterations*9/10 {
+				t.Errorf("%s, %s: only %d of %d steps met a full condition", method, search, checked, r.Iterations)
+			}
+		}
+	}
+}
+
+func TestAnIterationDoesNotAllocate(t *testing.T) {
+	for _, method := range []string{"SBSQ", "HZ+", "DANIEL", "LBFGS", "auto"} {
+		for _, n := range []int{20, 200} {
+			allocations := func(iterations int) float64 {
+				return testing.AllocsPerRun(3, func() { solve(t, rosenbrock, valleyStart(n), Settings{Method: method, MaxIter: &iterations}) })
+			}
+			if few, many := allocations(5), allocations(65); many > few+5 {
+				t.Errorf("%s, n = %d: %v allocations in 5 iterations, and %v in 65", method, n, few, many)
+			}
+		}
+	}
+}
+
+func TestARunThatEndsEarlyReturnsTheBestPointSeen(t *testing.T) {
+	for budget := 1; budget < 40; budget++ {
+		lowest, calls := math.Inf(1), 0
+		r := solve(t, func(x, g []float64) float64 {
+			calls++
+			lowest = min(lowest, rosenbrock(x, g))
+			return rosenbrock(x, g)
+		}, valleyStart(4), Settings{Method: "FR", MaxEvals: budget})
+		g := make([]float64, 4)
+		if r.Status != MaxEvaluations || r.Evaluations != budget || r.Calls != calls ||
+			r.F != lowest || rosenbrock(r.X, g) != lowest || r.GNorm != floats.Norm(g, math.Inf(1)) {
+			t.Errorf("budget %d: %+v, but the lowest of %d calls was %v", budget, r, calls, lowest)
+		}
+	}
+}
+
+func TestTheContextAndErrorsEndARun(t *testing.T) {
+	broken := errors.New("broken")
+	for _, want := range []Status{Interrupted, Timeout, Failed} {
+		ctx, cancel := context.WithCancel(t.Context())
+		settings, calls := Settings{Timeout: map[Status]time.Duration{Timeout: 200 * time.Millisecond}[want]}, 0
+		r, err := Minimize(ctx, Objective{Eval: func(ctx context.Context, x, g []float64) (float64, error) {
+			if calls++; calls == 10 && want == Failed {
+				return 0, broken
+			} else if calls == 10 {
+				if want == Interrupted {
+					cancel()
+				}
+				<-ctx.Done()
+			}
+			return rosenbrock(x, g), nil
+		}}, valleyStart(2), settings)
+		if cancel(); r.Status != want || errors.Is(err, broken) != (want == Failed) || !(r.F < 24.2) {
+			t.Errorf("got %s at f = %v with error %v, want %s", r.Status, r.F, err, want)
+		}
+	}
+}
+
+func TestSafeguardsAndPeriodsCountAsRestarts(t *testing.T) {
+	for name, c := range map[string]struct {
+		settings Settings
+		want     int
+	}{
+		"not finite":  {Settings{Rule: BetaRule("nan", func(*Step) float64 { return math.NaN() }), Restart: "none"}, 11},
+		"non-descent": {Settings{Rule: BetaRule("up", func(s *Step) float64 { return 2 * s.GG / s.GD }), Restart: "none"}, 11},
+		"period":      {Settings{Method: "FR", Restart: "3"}, 3},
+		"period n":    {Settings{Method: "FR", Restart: "n"}, 2},
+		"none":        {Settings{Method: "FR", Restart: "none"}, 0},
+	} {
+		seen := 0
+		c.settings.MaxIter, c.settings.Observe = new(12), func(it Iteration) {
+			if it.Restart {
+				seen++
+			}
+		}
+		if r := solve(t, rosenbrock, valleyStart(4), c.settings); r.Restarts != c.want || seen != c.want {
+			t.Errorf("%s: %d restarts, %d of them observed, want %d", name, r.Restarts, seen, c.want)
+		}
+	}
+}
+
+func TestBadInputIsAnError(t *testing.T) {
+	for want, settings := range map[string]Settings{
+		"0 < c1 < c2 < 1": {C1: 0.5, C2: 0.1}, "did you mean armijo": {LineSearch: "armjo"}, "did you mean chen": {Preset: "chan"},
+		"unknown restart": {Restart: "powell,0"}, "unknown norm": {Norm: "1"}, "gtol must": {GTol: new(math.NaN())},
+		"max-iter must": {MaxIter: new(-1)}, "no function": {Rule: BetaRule("nil", nil)},
+	} {
+		if r, err := Minimize(t.Context(), Func(rosenbrock), valleyStart(2), settings); err == nil || !strings.Contains(err.Error(), want) || r.Status != Failed {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+	for _, x0 := range [][]float64{nil, {1, math.Inf(1)}} {
+		if _, err := Minimize(t.Context(), Func(rosenbrock), x0, Settings{}); err == nil {
+			t.Errorf("the start %v was accepted", x0)
+		}
+	}
+	if _, err := Minimize(t.Context(), Func(nil), valleyStart(2), Settings{}); err == nil {
+		t.Error("an objective without a function was accepted")
+	}
+}
+
+func TestOtherSettingsOverrideAPreset(t *testing.T) {
+	s, err := Settings{Preset: "Chen", C2: 0.5, GTol: new(0.0), Method: "mprp"}.Resolve()
+	if err != nil || s.C1 != 0.1 || s.C2 != 0.5 || *s.GTol != 0 || *s.MaxIter != 1000 || s.LineSearch != "wolfe" || s.Method != "MPRP" {
+		t.Errorf("got %+v, %v", s, err)
+	}
+}
+
+func TestResultsAsJSON(t *testing.T) {
+	r := solve(t, func(_, g []float64) float64 { g[0] = math.Inf(1); return math.NaN() }, []float64{0.1}, Settings{Timeout: 90 * time.Second})
+	text, err := json.Marshal(r)
+	for _, want := range []string{`"status":"not-finite"`, `"f":null`, `"gnorm":null`, `"x":[0.1]`, `"timeout":90`, `"safeguards":[`} {
+		if !strings.Contains(string(text), want) {
+			t.Errorf("%s lacks %s (error %v)", text, want, err)
+		}
+	}
+	var back Result
+	if err := json.Unmarshal(text, &back); err != nil || back.Settings.Timeout != 90*time.Second || *back.Settings.GTol != 1e-6 {
+		t.Errorf("read back %+v, %v", back.Settings, err)
+	}
+}

@@ -1,0 +1,39 @@
+package formula
+
+import (
+	"regexp"
+	"strings"
+)
+
+var (
+	definition  = regexp.MustCompile(`^\s*\w+\s*\([\w\s,]*\)\s*$`)
+	assignment  = regexp.MustCompile(`^\s*(?:const |var )?\s*(\w+)\s*$`)
+	operandEnds = regexp.MustCompile(`(\w+|[)\]])[ ]*$`)
+	lineEnds    = regexp.MustCompile(`[\w)\]}][ ]*\n\s*$`)
+	operandNext = regexp.MustCompile(`^(\w+|\()`)
+)
+
+// advise turns a syntax error between two pieces of text into what to type, or "".
+func advise(before, after string) string {
+	statement := before[strings.LastIndexByte(before, ';')+1:]
+	end, next := operandEnds.FindStringSubmatch(before[max(0, len(before)-100):]), operandNext.FindString(after)
+	switch name := assignment.FindStringSubmatch(statement); {
+	case strings.HasPrefix(after, "=") && definition.MatchString(statement):
+		return "write only what follows the = sign"
+	case strings.HasPrefix(after, "=") && name != nil:
+		return "to name a value, write let " + name[1] + " = …; to compare, write =="
+	case strings.HasPrefix(after, "|") || strings.HasSuffix(strings.TrimSpace(before), "|"):
+		return "for an absolute value, write abs(…)"
+	case next != "" && lineEnds.MatchString(before[max(0, len(before)-200):]):
+		return "the line before lacks a ; or an operator"
+	case next != "" && end != nil && (end[1] == "const" || end[1] == "var"):
+		return "write let in place of " + end[1]
+	case next != "" && end != nil && functions[end[1]] != nil:
+		return "write " + end[1] + "(" + next + ")"
+	case next != "" && end != nil && (end[1] == ")" || end[1] == "]" || next == "("):
+		return "a product needs its sign: put * before this"
+	case next != "" && end != nil && end[1] != "let":
+		return "a product needs its sign: write " + end[1] + "*" + next
+	}
+	return ""
+}

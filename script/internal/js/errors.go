@@ -1,0 +1,80 @@
+package js
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"strings"
+
+	"github.com/dop251/goja"
+
+	"github.com/cgrun/cgrun/internal/text"
+)
+
+var promiseType = reflect.TypeFor[*goja.Promise]()
+
+// describe says what kind of value this is, without running any of the script.
+func describe(v goja.Value) string {
+	object, isObject := v.(*goja.Object)
+	switch {
+	case v == nil:
+		return "undefined"
+	case goja.IsString(v):
+		return fmt.Sprintf("the string %q", text.Brief(v.String()))
+	case goja.IsBigInt(v):
+		return "a BigInt"
+	case !isObject:
+		return v.String()
+	case object.ClassName() == "Array":
+		return "an array"
+	case object.ClassName() == "Function":
+		return "a function"
+	case object.ExportType() == promiseType:
+		return "a promise (the function cannot be async)"
+	}
+	return "an object"
+}
+
+// explain turns what goja returns into an error with its place in the script.
+func (r *runtime) explain(err error) error {
+	if interrupted, ok := errors.AsType[*goja.InterruptedError](err); ok {
+		if cause, ok := interrupted.Value().(error); ok {
+			return cause
+		}
+	}
+	if overflow, ok := errors.AsType[*goja.StackOverflowError](err); ok {
+		return r.errorAt(overflow.Stack(), fmt.Errorf("the recursion is past the limit of %d calls", maxCalls))
+	}
+	thrown, ok := errors.AsType[*goja.Exception](err)
+	if !ok {
+		return err
+	}
+	cause := thrown.Unwrap()
+	if _, placed := errors.AsType[*text.Error](cause); placed {
+		return cause
+	}
+	if cause == nil {
+		message := "the script threw " + describe(thrown.Value())
+		if toText, ok := goja.AssertFunction(r.ToValue(func(v goja.Value) string { return v.String() })); ok {
+			if written, err := toText(nil, thrown.Value()); err == nil { // its toString may throw too
+				message = written.String()
+			}
+		}
+		if name, ok := strings.CutSuffix(strings.TrimPrefix(message, "ReferenceError: "), " is not defined"); ok &&
+			r.Get("Math").ToObject(r.Runtime).Get(name) != nil {
+			message += "; did you mean Math." + name + "?"
+		}
+		cause = errors.New(message)
+	}
+	return r.errorAt(thrown.Stack(), cause)
+}
+
+// errorAt places an error at the innermost frame of the user's code.
+func (r *runtime) errorAt(stack []goja.StackFrame, cause error) error {
+	for _, frame := range stack {
+		if frame.SrcName() == codeName {
+			return r.script.place(frame.Position()).Errorf("%w", cause)
+		}
+	}
+	return fmt.Errorf("%s: %w", r.script.source.Name, cause)
+}
