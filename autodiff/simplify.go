@@ -40,7 +40,7 @@ func (g *Graph) simplify(op *operation, args []*Node) *Node {
 		if a.is(0) {
 			return a
 		}
-		if !(a.wild && b.mayBeZero() || b.wild && a.mayBeZero()) {
+		if mayMakeNaN := a.wild && b.mayBeZero() || b.wild && a.mayBeZero(); !mayMakeNaN {
 			return g.mul(a, b)
 		}
 	case opDiv:

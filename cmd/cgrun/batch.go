@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/cgrun/cgrun/engine"
 	"github.com/cgrun/cgrun/internal/spec"
 	"github.com/cgrun/cgrun/internal/study"
 	"github.com/cgrun/cgrun/script"
@@ -75,18 +76,25 @@ func (b batch) minimize(ctx context.Context, args []script.Argument) (json.RawMe
 		}
 	}
 	r.problem.File, r.method.File = b.path(r.problem.File), b.path(r.method.File)
+	limited, cancel := r.limit(ctx)
+	defer cancel()
 	var problem *script.Problem
+	var result engine.Result
 	var err error
 	if args[0].JSON == nil {
-		problem, err = args[0].Problem(ctx, r.loadOptions(b.console))
+		problem, err = args[0].Problem(limited, r.loadOptions(b.console))
 	} else {
-		problem, err = r.load(ctx, b.console, nil)
+		problem, err = r.load(limited, b.console, nil)
 	}
-	if err != nil {
-		return nil, err
+	if err == nil {
+		result, err = w.solve(limited, r, problem)
 	}
-	result, err := w.solve(ctx, r, problem)
-	if err := errors.Join(err, ctx.Err()); err != nil {
+	switch {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case errors.Is(err, context.DeadlineExceeded): // the call's own timeout, while it loaded
+		return json.Marshal(noResultFor(err))
+	case err != nil:
 		return nil, err
 	}
 	return json.Marshal(result)

@@ -43,9 +43,10 @@ func quoted(path string) string { return shellquote.Join(path) }
 
 // refuseIfQueued keeps a local study out of a folder that Slurm's tasks are writing.
 func (j *studyJob) refuseIfQueued(ctx context.Context, folder study.Folder) error {
-	if j.cluster.enabled || !slurm.Used(folder) || slurm.Available() != nil {
+	if j.cluster.enabled || !slurm.Used(folder) {
 		return nil
 	}
+	// Where Slurm cannot be asked, as in a copy of the folder on a laptop, go ahead.
 	if queue, err := slurm.Ask(ctx, folder); err == nil && queue.IDs != nil {
 		return fmt.Errorf("%s has tasks in Slurm's queue; add --slurm to follow them, or cancel them with: scancel %s", folder, strings.Join(queue.IDs, " "))
 	}

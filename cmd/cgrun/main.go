@@ -64,28 +64,33 @@ func exitFor(status engine.Status) error {
 	return exit(1)
 }
 
-// statusOf returns the status of a command that an error has ended.
-func statusOf(err error) (status engine.Status, message string) {
+// A noResult stands in for the result of a command that an error has ended.
+type noResult struct {
+	Status  engine.Status `json:"status"`
+	Message string        `json:"message"`
+}
+
+func noResultFor(err error) noResult {
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
-		return engine.Timeout, "The time ran out before there was a result."
+		return noResult{engine.Timeout, "The time ran out before there was a result."}
 	case errors.Is(err, context.Canceled):
-		return engine.Interrupted, "Interrupted before there was a result."
+		return noResult{engine.Interrupted, "Interrupted before there was a result."}
 	}
-	return engine.Failed, err.Error()
+	return noResult{engine.Failed, err.Error()}
 }
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	c := newConsole(stdout, stderr)
-	c.json = slices.Contains(args, "--json") || slices.Contains(args, "-json") // even if other flags are bad
 	err := dispatch(ctx, c, args)
 	if _, printed := errors.AsType[exit](err); err != nil && !printed {
-		status, message := statusOf(err)
-		c.complain(message)
-		if c.json {
-			c.printJSON(map[string]string{"status": string(status), "message": message})
+		ending := noResultFor(err)
+		c.complain(ending.Message)
+		// The parser may have stopped before it came to --json.
+		if c.json || slices.Contains(args, "--json") || slices.Contains(args, "-json") {
+			c.printJSON(ending)
 		}
-		err = exitFor(status)
+		err = exitFor(ending.Status)
 	}
 	if failure := c.out.Flush(); failure != nil {
 		c.complain("cannot write the output: " + failure.Error())

@@ -34,7 +34,7 @@ func BenchmarkFormulaAgainstGo(b *testing.B) {
 			b.Run(fmt.Sprintf("%s/%d", name, n), func(b *testing.B) {
 				p, g, function := load(b, name, n, 1), make([]float64, n), byhand.Functions[name]
 				formula := evaluation(b, p, true)
-				report(b, "formula/go", func() float64 { return ratio(100, formula, func() { function(p.X0, g) }) })
+				show(b, "formula/go", func() float64 { return ratio(100, formula, func() { function(p.X0, g) }) })
 			})
 		}
 	}
@@ -42,7 +42,7 @@ func BenchmarkFormulaAgainstGo(b *testing.B) {
 
 func BenchmarkTwoThreads(b *testing.B) {
 	one, two := evaluation(b, load(b, "raydan-1", 1_000_000, 1), true), evaluation(b, load(b, "raydan-1", 1_000_000, 2), true)
-	report(b, "speed-up", func() float64 { return ratio(200, one, two) })
+	show(b, "speed-up", func() float64 { return ratio(200, one, two) })
 }
 
 type ranked struct {
@@ -64,7 +64,7 @@ func worst(b *testing.B, names []string, measure func(name string) float64) floa
 func (r ranked) Format(w fmt.State, _ rune) { _, _ = fmt.Fprintf(w, "%s=%.3g", r.name, r.value) }
 
 func BenchmarkGradientAgainstValue(b *testing.B) {
-	report(b, "worst-ratio", func() float64 {
+	show(b, "worst-ratio", func() float64 {
 		return worst(b, spec.BuiltinNames("andrei"), func(name string) float64 {
 			p := load(b, name, 0, 1)
 			return ratio(5, evaluation(b, p, true), evaluation(b, p, false))
@@ -94,7 +94,7 @@ func BenchmarkCostPerOperation(b *testing.B) {
 		work := evaluation(b, load(b, name, n, 1), true)
 		return min(seconds(work), seconds(work), seconds(work)) / float64(operations)
 	}
-	report(b, "worst/rosenbrock", func() float64 {
+	show(b, "worst/rosenbrock", func() float64 {
 		base := cost("extended-rosenbrock")
 		return worst(b, scalable(b), func(name string) float64 { return cost(name) / base })
 	})
@@ -120,7 +120,7 @@ func BenchmarkTenTimesTheSize(b *testing.B) {
 		}},
 	} {
 		b.Run(measure.name, func(b *testing.B) {
-			report(b, "worst-growth", func() float64 { return worst(b, scalable(b), measure.growth) })
+			show(b, "worst-growth", func() float64 { return worst(b, scalable(b), measure.growth) })
 		})
 	}
 }
@@ -144,6 +144,6 @@ func BenchmarkMillionRows(b *testing.B) {
 	}
 	const fit = `sum(r in table("d.csv"), (r.y - a*exp(b*r.t))^2)`
 	plain := evaluation(b, parse("sum(i in 1..1000000, (sin(i) - a*exp(b*(i/1000000)))^2)"), true)
-	report(b, "table/plain", func() float64 { return ratio(20, evaluation(b, parse(fit), true), plain) })
+	show(b, "table/plain", func() float64 { return ratio(20, evaluation(b, parse(fit), true), plain) })
 	b.ReportMetric(seconds(func() { parse(fit) }), "s-to-load")
 }

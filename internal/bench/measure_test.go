@@ -3,8 +3,8 @@ package bench
 import (
 	"context"
 	"math"
+	"os"
 	"os/exec"
-	"path/filepath"
 	"testing"
 	"time"
 
@@ -37,8 +37,8 @@ func ratio(rounds int, first, second func()) float64 {
 	return a / b
 }
 
-// report makes a figure the benchmark's only result.
-func report(b *testing.B, unit string, measure func() float64) {
+// show makes a figure the benchmark's only result.
+func show(b *testing.B, unit string, measure func() float64) {
 	var value float64
 	for b.Loop() {
 		value = measure()
@@ -69,21 +69,14 @@ func evaluation(t testing.TB, p *script.Problem, gradient bool) func() {
 	}
 }
 
-func build(b *testing.B, folder string) string {
-	path := filepath.Join(b.TempDir(), "program")
-	if out, err := exec.Command("go", "build", "-o", path, folder).CombinedOutput(); err != nil {
+func runOnce(b *testing.B, program string, args ...string) *os.ProcessState {
+	cmd := exec.Command(program, args...)
+	if out, err := cmd.CombinedOutput(); err != nil {
 		b.Fatalf("%v: %s", err, out)
 	}
-	return path
+	return cmd.ProcessState
 }
 
-// process returns one run of a program, on one core.
 func process(b *testing.B, program string, args ...string) func() {
-	return func() {
-		cmd := exec.Command(program, args...)
-		cmd.Env = append(cmd.Environ(), "GOMAXPROCS=1")
-		if out, err := cmd.CombinedOutput(); err != nil {
-			b.Fatalf("%v: %s", err, out)
-		}
-	}
+	return func() { runOnce(b, program, args...) }
 }

@@ -1,23 +1,31 @@
 package bench
 
 import (
-	"os/exec"
+	"fmt"
 	"syscall"
 	"testing"
+
+	"github.com/cgrun/cgrun/internal/testtool"
 )
 
 // peakMemory runs a program, and returns its largest resident size in bytes.
 func peakMemory(b *testing.B, program string, args ...string) float64 {
-	cmd := exec.Command(program, args...)
-	if out, err := cmd.CombinedOutput(); err != nil {
-		b.Fatalf("%v: %s", err, out)
-	}
-	return 1024 * float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
+	return 1024 * float64(runOnce(b, program, args...).SysUsage().(*syscall.Rusage).Maxrss)
 }
 
 func BenchmarkPeakMemory(b *testing.B) {
-	program := build(b, "../../cmd/cgrun")
-	report(b, "B/unknown", func() float64 {
+	program := testtool.Build(b, "cmd/cgrun")
+	show(b, "B/unknown", func() float64 {
 		return peakMemory(b, program, "-p", "extended-rosenbrock", "-n", "1e7", "-method", "HZ", "--threads", "1") / 1e7
+	})
+}
+
+func BenchmarkMemoryOfManyRuns(b *testing.B) {
+	program, sizes := testtool.Build(b, "cmd/cgrun"), "4"
+	for n := 8; n <= 120; n += 4 {
+		sizes += fmt.Sprint(",", n)
+	}
+	show(b, "MB", func() float64 { // 77 problems, 30 sizes and 45 methods make 103,950 runs
+		return peakMemory(b, program, "study", "-p", "andrei", "-m", "all", "-n", sizes, "--max-iter", "5", "--out", b.TempDir()) / 1e6
 	})
 }

@@ -5,14 +5,16 @@ import (
 	"testing"
 
 	"github.com/cgrun/cgrun/engine"
+	"github.com/cgrun/cgrun/internal/testtool"
 	"github.com/cgrun/cgrun/script"
 )
 
 func BenchmarkProcessAgainstGonum(b *testing.B) {
-	ours, peer := build(b, "../../cmd/cgrun"), build(b, "./peer")
+	ours, peer := testtool.Build(b, "cmd/cgrun"), testtool.Build(b, "internal/bench/peer")
+	b.Setenv("GOMAXPROCS", "1")
 	for _, c := range [][2]string{{"extended-rosenbrock", "1000000"}, {"diagonal-2", "20000"}} {
 		b.Run(c[0], func(b *testing.B) {
-			report(b, "cgrun/gonum", func() float64 {
+			show(b, "cgrun/gonum", func() float64 {
 				return ratio(7, process(b, ours, "-p", c[0], "-n", c[1], "-method", "HZ"), process(b, peer, c[0], c[1]))
 			})
 		})
@@ -20,8 +22,8 @@ func BenchmarkProcessAgainstGonum(b *testing.B) {
 }
 
 func BenchmarkHeadline(b *testing.B) {
-	work := process(b, build(b, "../../cmd/cgrun"), "-f", "../../examples/myfunc.js", "-method", "SBSQ")
-	report(b, "ms", func() float64 { return 1000 * min(seconds(work), seconds(work), seconds(work)) })
+	work := process(b, testtool.Build(b, "cmd/cgrun"), "-f", "../../examples/myfunc.js", "-method", "SBSQ")
+	show(b, "ms", func() float64 { return 1000 * min(seconds(work), seconds(work), seconds(work)) })
 }
 
 func BenchmarkFormulaRuleAgainstBuiltin(b *testing.B) {
@@ -40,7 +42,7 @@ func BenchmarkFormulaRuleAgainstBuiltin(b *testing.B) {
 					}
 				}
 			}
-			report(b, "formula/builtin", func() float64 {
+			show(b, "formula/builtin", func() float64 {
 				return ratio(15, iterate(engine.Settings{Rule: rule}), iterate(engine.Settings{Method: method}))
 			})
 		})
@@ -68,7 +70,7 @@ func BenchmarkTracedScript(b *testing.B) {
 				}
 			}
 			traced, plain := many(evaluation(b, p, true)), many(evaluation(b, p, false))
-			report(b, "traced/plain", func() float64 { return ratio(5, traced, plain) })
+			show(b, "traced/plain", func() float64 { return ratio(5, traced, plain) })
 		})
 	}
 }

@@ -46,7 +46,7 @@ func (f Format) render(width, height vg.Length, paint func(draw.Canvas)) io.Writ
 	const margin = 6
 	canvas := draw.New(page)
 	canvas.SetColor(color.White)
-	canvas.Fill(canvas.Rectangle.Path())
+	canvas.Fill(canvas.Path())
 	paint(draw.Crop(canvas, margin, -margin, margin, -margin))
 	return page
 }

@@ -132,7 +132,7 @@ func (r *Rule) compile(ctx context.Context, n int, withVectors bool) (rule compi
 	}
 
 	var result *autodiff.Node
-	result, rule.givesVector = c.direction(c.compile(r.file.body), b.length)
+	result, rule.givesVector = c.direction(c.compile(r.file.body))
 	c.forceAll()
 	if rule.program, err = c.g.Compile(result); err != nil {
 		err = fmt.Errorf("%s: %w", r.file.source.Name, err)
@@ -141,7 +141,7 @@ func (r *Rule) compile(ctx context.Context, n int, withVectors bool) (rule compi
 }
 
 // direction returns the array (θ, β, γ) of a rule's value, or else its elements.
-func (c *compiler) direction(v value, n *autodiff.Node) (array *autodiff.Node, isVector bool) {
+func (c *compiler) direction(v value) (array *autodiff.Node, isVector bool) {
 	zero := c.g.Const(0)
 	l, isList := v.(*list)
 	switch {

@@ -32,7 +32,7 @@ func (e *evaluator) tracedGradient(f float64) (err error) {
 		}
 		beside, err := e.differences.Copies[0](point)
 		if err != nil || math.IsNaN(beside) {
-			return nil // the tie is at the edge of the domain
+			return nil //nolint:nilerr // the tie is at the edge of the domain
 		}
 		e.calls.Add(1)
 		if err := e.tracer.trace(point, beside, g); err != nil {
