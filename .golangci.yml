@@ -13,6 +13,9 @@ linters:
     - unconvert
     - unparam
     - wastedassign
+  settings:
+    misspell:
+      ignore-rules: [statuser] # an interface of gonum
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -113,7 +113,7 @@ func BenchmarkTenTimesTheSize(b *testing.B) {
 		name   string
 		growth func(name string) float64
 	}{
-		{"load", func(name string) float64 { return ratio(10, loading(name, 100_000), loading(name, 10_000)) }},
+		{"load", func(name string) float64 { return ratio(30, loading(name, 100_000), loading(name, 10_000)) }},
 		{"memory", func(name string) float64 { return allocated(loading(name, 100_000)) / allocated(loading(name, 10_000)) }},
 		{"gradient", func(name string) float64 {
 			return ratio(10, evaluation(b, load(b, name, 100_000, 1), true), evaluation(b, load(b, name, 10_000, 1), true))
