@@ -55,6 +55,9 @@ func (n *Node) setData(values []float64) {
 
 // List returns an array of the given numbers.
 func (g *Graph) List(elements []*Node) *Node {
+	if !g.takes("List", aNumber, elements...) {
+		return g.Data(nil)
+	}
 	if !slices.ContainsFunc(elements, func(n *Node) bool { return n.kind != kindConst }) {
 		values := make([]float64, len(elements))
 		for i, element := range elements {
@@ -102,11 +105,10 @@ func (g *Graph) settle(n *Node) *Node {
 // Load returns element index of an array, counting from 0. Outside the array it
 // is 0: use [Graph.Forbid] to make that an error.
 func (g *Graph) Load(from, index *Node) *Node {
-	a := from.array
-	if a == nil {
-		g.fail(fmt.Errorf("autodiff cannot load from a number"))
-		return from
+	if !g.takes("Load", anArray, from) || !g.takes("Load", aNumber, index) {
+		return g.nothing()
 	}
+	a := from.array
 	if i, ok := index.Const(); ok && (!from.varies || !(0 <= i && i < float64(a.size))) {
 		return g.Const(block.Element(a.data, i))
 	} else if ok && a.list {
@@ -156,6 +158,9 @@ func (g *Graph) values(n *Node, d *domain) []float64 { return g.collect(n, d, d)
 // Array returns the array of body over the terms of a loop, which must be the
 // only loop that body depends on.
 func (g *Graph) Array(loop, body *Node) *Node {
+	if !g.takes("Array", aLoop, loop) || !g.takes("Array", aNumber, body) {
+		return g.Data(nil)
+	}
 	d := g.union(loop.dom, body.dom)
 	return g.collect(body, d, d)
 }
@@ -172,6 +177,9 @@ func (n *Node) Values() []float64 {
 // Reduce combines body over the terms of a loop by "+", "*", "min" or "max". Over
 // no terms these give 0, 1, +∞ and −∞.
 func (g *Graph) Reduce(op string, loop, body *Node) *Node {
+	if !g.takes("Reduce", aLoop, loop) || !g.takes("Reduce", aNumber, body) {
+		return g.nothing()
+	}
 	d := g.within(loop, body)
 	if op == "+" {
 		if !body.dom.has(loop) {
@@ -189,6 +197,9 @@ func (g *Graph) Reduce(op string, loop, body *Node) *Node {
 
 // Cumsum returns the sum of body over the terms of a loop up to the current one.
 func (g *Graph) Cumsum(loop, body *Node) *Node {
+	if !g.takes("Cumsum", aLoop, loop) || !g.takes("Cumsum", aNumber, body) {
+		return g.nothing()
+	}
 	d := g.within(loop, body)
 	return g.Load(g.derive(g.collect(body, d, d), d, &runningSum), g.position(d))
 }

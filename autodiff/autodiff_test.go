@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 )
@@ -59,7 +60,9 @@ func TestEverySlopeMatchesDifferences(t *testing.T) {
 		}
 		var tape Tape
 		tape.Reset(2)
-		tape.Gradient(tape.Record(RuleOf(name), 1, 2, x[0], x[1], f), got)
+		if err := tape.Gradient(tape.Record(RuleOf(name), 1, 2, x[0], x[1], f), got); err != nil {
+			t.Fatal(err)
+		}
 		check("on a tape", f, got)
 	}
 }
@@ -93,10 +96,61 @@ func TestMisuseIsAnError(t *testing.T) {
 		"varying count":     func(g *Graph) *Node { return g.Loop(nil, g.Load(g.Input(), g.Const(0))) },
 		"load of a number":  func(g *Graph) *Node { return g.Load(g.Const(1), g.Const(0)) },
 		"array as a number": func(g *Graph) *Node { return g.Apply("exp", g.Input()) },
+		"nil":               func(*Graph) *Node { return nil },
+		"nil index":         func(g *Graph) *Node { return g.Load(g.Input(), nil) },
+		"array as an index": func(g *Graph) *Node { return g.Load(g.Input(), g.Input()) },
+		"sum over no loop":  func(g *Graph) *Node { return g.Reduce("+", g.Const(1), g.Const(1)) },
+		"another graph's":   func(g *Graph) *Node { return g.Apply("exp", NewGraph(t.Context(), 1).Const(2)) },
 	} {
 		g := NewGraph(t.Context(), 1)
 		if _, err := g.Compile(build(g)); err == nil {
 			t.Errorf("%s was accepted", name)
 		}
+	}
+}
+
+// Whatever nodes its methods are given, a graph ends in a program or an error.
+func TestNoUseOfAGraphPanics(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	compiled := 0
+	for range 20_000 {
+		g := NewGraph(t.Context(), 3)
+		loop := g.Loop(nil, g.Const(2.5))
+		nodes := []*Node{nil, g.Input(), g.Const(1), loop, g.Loop(loop, loop), g.Load(g.Input(), loop), g.Data([]float64{1, 2})}
+		pick := func() *Node { return nodes[random.IntN(len(nodes))] }
+		steps := []func() *Node{
+			func() *Node { return g.Apply("*", pick(), pick()) },
+			func() *Node { return g.Loop(pick(), pick()) },
+			func() *Node { return g.Load(pick(), pick()) },
+			func() *Node { return g.List([]*Node{pick(), pick()}) },
+			func() *Node { return g.Array(pick(), pick()) },
+			func() *Node { return g.Reduce([]string{"+", "*", "min"}[random.IntN(3)], pick(), pick()) },
+			func() *Node { return g.Cumsum(pick(), pick()) },
+			func() *Node { return g.At(pick(), map[*Node]*Node{pick(): pick()}) },
+			func() *Node {
+				g.Forbid(pick(), pick(), func([]float64) error { return errNoFunction }, pick())
+				return pick()
+			},
+		}
+		for range 1 + random.IntN(4) {
+			nodes = append(nodes, steps[random.IntN(len(steps))]())
+		}
+		if program, err := g.Compile(nodes[len(nodes)-1]); err == nil {
+			compiled++
+			_, _ = program.Evaluator(1).Eval(t.Context(), []float64{1, 2, 0}, make([]float64, 3))
+		}
+	}
+	if compiled < 100 {
+		t.Errorf("only %d graphs compiled", compiled)
+	}
+}
+
+func TestAMisusedTapeIsAnError(t *testing.T) {
+	var tape Tape
+	unready := tape.Gradient(0, nil)
+	tape.Reset(1)
+	unknown := tape.Gradient(7, []float64{0})
+	if noRule := tape.Gradient(tape.Record(RuleOf("nope"), 1, 0, 1, 0, 1), []float64{0}); unready == nil || unknown == nil || noRule == nil {
+		t.Errorf("got %v, %v and %v", unready, unknown, noRule)
 	}
 }

@@ -2,6 +2,7 @@ package autodiff
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"sync"
 	"sync/atomic"
@@ -147,6 +148,9 @@ func (s *section) estimate(forward, withErrors bool) (e Estimate, err error) {
 
 // Gradient stores the gradient at x, where the function's value is f.
 func (d *Differences) Gradient(x []float64, f float64, grad []float64) error {
+	if len(grad) != len(x) {
+		return fmt.Errorf("x has %d numbers, but the gradient %d", len(x), len(grad))
+	}
 	return d.partials(x, f, false, func(i int, e Estimate) { grad[i] = e.Slope })
 }
 
@@ -204,6 +208,9 @@ func (d *Differences) partials(x []float64, f float64, withErrors bool, use func
 func (d *Differences) Along(x []float64, f float64, direction []float64, withErrors bool) (Estimate, error) {
 	if len(d.Copies) == 0 {
 		return Estimate{}, errNoFunction
+	}
+	if len(direction) != len(x) {
+		return Estimate{}, fmt.Errorf("x has %d numbers, but the direction %d", len(x), len(direction))
 	}
 	point := make([]float64, len(x))
 	s := section{f0: f, scale: d.scale(f), unit: math.Inf(1), at: func(t float64) (float64, error) {

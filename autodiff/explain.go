@@ -2,6 +2,7 @@ package autodiff
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -20,6 +21,12 @@ type check struct {
 // error is what report makes of the values of details, at the first term where
 // that happens. It is met at once, unless it depends on the input.
 func (g *Graph) Forbid(guard, bad *Node, report func(details []float64) error, details ...*Node) {
+	if report == nil {
+		g.fail(errors.New("autodiff: Forbid needs a report"))
+	}
+	if !g.takes("Forbid", aNumber, guard, bad) || !g.takes("Forbid", aNumber, details...) {
+		return
+	}
 	if g.err != nil || !bad.varies && g.total(bad, bad.dom, g.scalar).is(0) {
 		return
 	}

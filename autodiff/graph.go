@@ -16,7 +16,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/cgrun/cgrun/autodiff/internal/block"
 )
@@ -103,7 +102,10 @@ func NewGraph(ctx context.Context, n int) *Graph {
 	g := &Graph{ctx: ctx, known: map[key]*Node{}, domains: map[domainKey]*domain{}, scalar: &domain{}}
 	g.patterns = map[patternKey]*block.Pattern{}
 	g.scalar.shape.Size, g.scalar.measured = 1, true
-	g.input = g.add(&Node{kind: kindArray, varies: true, lo: math.Inf(-1), hi: math.Inf(1), array: &array{size: n}})
+	g.input = g.add(&Node{kind: kindArray, varies: true, lo: math.Inf(-1), hi: math.Inf(1), array: &array{size: max(n, 0)}})
+	if n < 0 {
+		g.fail(fmt.Errorf("autodiff: a function cannot have %d arguments", n))
+	}
 	return g
 }
 
@@ -174,9 +176,8 @@ func (g *Graph) add(n *Node) *Node {
 // the operators + - * / % ^ < <= and ==, and "?", which gives its second operand
 // where the first is not 0, and else its third. Truth is 1 and falsehood 0.
 func (g *Graph) Apply(name string, args ...*Node) *Node {
-	if slices.ContainsFunc(args, func(n *Node) bool { return n == nil || n.array != nil }) {
-		g.fail(fmt.Errorf("autodiff can apply %q only to numbers", name))
-		return g.Const(math.NaN())
+	if !g.takes(name, aNumber, args...) {
+		return g.nothing()
 	}
 	if name == "-" && len(args) == 2 {
 		return g.sub(args[0], args[1])
@@ -184,7 +185,7 @@ func (g *Graph) Apply(name string, args ...*Node) *Node {
 	op := operations[name]
 	if op == nil || op.arity != len(args) {
 		g.fail(fmt.Errorf("autodiff has no operation %q on %d operands", name, len(args)))
-		return g.Const(math.NaN())
+		return g.nothing()
 	}
 	return g.apply(op, args...)
 }

@@ -25,12 +25,18 @@ type domainKey struct {
 }
 
 // Loop returns the index of a loop that runs from 0 to count − 1, inside the
-// loop outer, or inside none if that is nil. The count must be whole, and may
-// depend on outer loops but not on the input. Below 0 it is taken as 0.
+// loop outer, or inside none if that is nil. The count may depend on outer
+// loops but not on the input. It is rounded down, and below 0 it is taken as 0.
 //
 // Loops with the same count and depth are one loop, so that sums over the same
 // range share their work.
 func (g *Graph) Loop(outer, count *Node) *Node {
+	if !g.takes("Loop", aNumber, count) || outer != nil && !g.takes("Loop", aLoop, outer) {
+		outer, count = nil, g.Const(0)
+	}
+	if !count.whole {
+		count = g.apply(opFloor, count)
+	}
 	if count.varies {
 		g.fail(errors.New("the length of a loop cannot depend on the unknowns"))
 		count = g.Const(0)
@@ -163,8 +169,14 @@ const cheap = 4
 // At returns a node with each of the given loops' indices replaced by a value:
 // an element of the list that the node forms over those loops.
 func (g *Graph) At(n *Node, bindings map[*Node]*Node) *Node {
+	if !g.takes("At", aNode, n) {
+		return g.nothing()
+	}
 	affected := false
 	for loop, value := range bindings {
+		if !g.takes("At", aLoop, loop) || !g.takes("At", aNumber, value) {
+			return g.nothing()
+		}
 		affected = affected || loop != value && n.dom.has(loop)
 	}
 	if !affected {

@@ -24,6 +24,9 @@ type Program struct {
 // Compile compiles a number that is outside every loop, with its gradient, or an
 // array, without. The graph must not be used afterwards.
 func (g *Graph) Compile(f *Node) (*Program, error) {
+	if !g.takes("Compile", aNode, f) || g.err != nil {
+		return nil, g.err
+	}
 	p := &Program{graph: g}
 	result := &array{size: 1, writes: []write{{g.scalar, g.Const(0), f}}}
 	switch {

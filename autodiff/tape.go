@@ -2,6 +2,7 @@ package autodiff
 
 import (
 	"context"
+	"errors"
 
 	"github.com/cgrun/cgrun/internal/vec"
 )
@@ -13,6 +14,7 @@ type Tape struct {
 	entries []entry // entry 0 stands for every constant
 	weights []float64
 	inputs  int
+	misused bool // since the last Reset
 }
 
 type entry struct {
@@ -26,8 +28,11 @@ type Var int32
 
 // Reset empties the tape, for a function of n numbers.
 func (t *Tape) Reset(n int) {
-	t.entries, t.inputs = append(t.entries[:0], make([]entry, n+1)...), n
+	t.inputs, t.misused = max(n, 0), n < 0
+	t.entries = append(t.entries[:0], make([]entry, t.inputs+1)...)
 }
+
+func (t *Tape) holds(v Var) bool { return uint(v) < uint(len(t.entries)) }
 
 // A Rule holds the slopes of one operation, taken from the table that graphs use.
 type Rule struct {
@@ -78,6 +83,10 @@ func closure(n, result *Node) func(a, b, y float64) float64 {
 // Record notes that y came of a rule's operation on a and b, which u and v name.
 // It returns the name of y.
 func (t *Tape) Record(r *Rule, u, v Var, a, b, y float64) Var {
+	if r == nil || !t.holds(u) || !t.holds(v) {
+		t.misused = true
+		return 0
+	}
 	var e entry
 	for i, operand := range [2]Var{u, v} {
 		if operand != 0 && r.slopes[i] != nil {
@@ -92,8 +101,11 @@ func (t *Tape) Record(r *Rule, u, v Var, a, b, y float64) Var {
 }
 
 // Gradient stores the derivatives of y by the inputs. As in a graph, 0 times
-// anything is 0.
-func (t *Tape) Gradient(y Var, grad []float64) {
+// anything is 0. The error also reports any misuse since Reset.
+func (t *Tape) Gradient(y Var, grad []float64) error {
+	if t.misused || !t.holds(y) || len(grad) != t.inputs {
+		return errors.New("autodiff: the tape was not reset to the gradient's length, or was given a nil rule or a name that it lacks")
+	}
 	t.weights = append(t.weights[:0], make([]float64, len(t.entries))...)
 	t.weights[y] = 1
 	for at := int(y); at > t.inputs; at-- {
@@ -102,4 +114,5 @@ func (t *Tape) Gradient(y Var, grad []float64) {
 		}
 	}
 	copy(grad, t.weights[1:t.inputs+1])
+	return nil
 }

@@ -124,6 +124,9 @@ func (s *solver) finish(cause error) (Result, error) {
 			end = passed
 		}
 	}
+	if end.status == Converged || end.status == PrecisionLimit {
+		end = &ending{end.status, end.message + s.doubt()}
+	}
 	result := Result{
 		Status: end.status, Message: end.message, Method: s.Method, Gradient: s.objective.Gradient,
 		N: len(s.x), F: s.f / s.scale, GNorm: s.gnorm(), X: s.x, Names: s.objective.Names,

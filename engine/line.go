@@ -2,6 +2,7 @@ package engine
 
 import (
 	"math"
+	"slices"
 
 	"github.com/cgrun/cgrun/engine/linesearch"
 	"github.com/cgrun/cgrun/internal/vec"
@@ -15,6 +16,7 @@ type line struct {
 	hasGradient bool             // solver.otherG holds its gradient
 	lowest      linesearch.Point // of this search
 	products    vec.Products     // at the accepted point
+	tried       []float64        // the steps that a search of one's own has asked about
 	known       bool             // the last step is a guide to the next
 }
 
@@ -25,7 +27,7 @@ func (l *line) forget() { l.known = false }
 func (l *line) search() (linesearch.Point, linesearch.Condition, error) {
 	s := l.solver
 	start := linesearch.Point{F: s.f, Slope: s.gd}
-	l.last, l.lowest = start, start
+	l.last, l.lowest, l.tried = start, start, l.tried[:0]
 	trial, err := l.firstTrial()
 	if err != nil {
 		return start, linesearch.None, err
@@ -59,6 +61,11 @@ func (l *line) land(point *linesearch.Point) (usable bool, err error) {
 	s := l.solver
 	if !(point.Alpha > 0 && finite(point.Alpha)) {
 		return false, nil
+	}
+	if s.Search != nil && !slices.Contains(l.tried, point.Alpha) { // so it is not yet counted
+		if *point, err = l.Sample(point.Alpha); err != nil {
+			return false, err
+		}
 	}
 	if point.Alpha != l.last.Alpha || !l.hasGradient {
 		s.space.Combine(s.other, 1, s.x, point.Alpha, s.d)
@@ -99,7 +106,9 @@ func (l *line) note(q linesearch.Point, err error) error {
 	if err != nil {
 		return err
 	}
-	l.last = q
+	if l.last = q; l.solver.Search != nil {
+		l.tried = append(l.tried, q.Alpha)
+	}
 	if finite(q.F) && q.F < l.lowest.F {
 		l.lowest = q
 		return l.solver.checkBounded(q.F)
@@ -133,13 +142,10 @@ func (l *line) firstTrial() (float64, error) {
 			alpha *= 2 // it can only shorten
 		}
 		if s.LineSearch == "hager-zhang" && s.model == nil {
-			return l.quadraticStep(alpha)
+			return l.quadraticStep(usableTrial(alpha))
 		}
 	}
-	if !(alpha > 0 && finite(alpha)) {
-		alpha = 1
-	}
-	return alpha, nil
+	return usableTrial(alpha), nil
 }
 
 // cautiousStep is the trial when no earlier step is a guide. It changes the unknowns
@@ -155,9 +161,16 @@ func (l *line) cautiousStep() float64 {
 		size, speed = max(size, math.Abs(s.x[i])/unit), max(speed, math.Abs(v)/unit)
 	}
 	if size == 0 {
-		return 1 / math.Sqrt(s.dd)
+		return usableTrial(1 / math.Sqrt(s.dd))
 	}
-	return 0.1 * size / speed
+	return usableTrial(0.1 * size / speed)
+}
+
+func usableTrial(alpha float64) float64 {
+	if alpha > 0 && finite(alpha) {
+		return alpha
+	}
+	return 1
 }
 
 // quadraticStep is rule I1 of Hager and Zhang (2006). It spends one value on

@@ -51,15 +51,29 @@ type Result struct {
 	Settings Settings  `json:"settings"` // every setting in force
 }
 
+type resultFields Result
+
+type resultJSON struct {
+	resultFields
+	F     number.Float  `json:"f"`
+	GNorm number.Float  `json:"gnorm"`
+	X     number.Floats `json:"x"`
+}
+
+func (r Result) forJSON() resultJSON {
+	return resultJSON{resultFields(r), number.Float(r.F), number.Float(r.GNorm), r.X}
+}
+
 // MarshalJSON implements json.Marshaler.
-func (r Result) MarshalJSON() ([]byte, error) {
-	type fields Result
-	return json.Marshal(struct {
-		fields
-		F     number.Float  `json:"f"`
-		GNorm number.Float  `json:"gnorm"`
-		X     number.Floats `json:"x"`
-	}{fields(r), number.Float(r.F), number.Float(r.GNorm), r.X})
+func (r Result) MarshalJSON() ([]byte, error) { return json.Marshal(r.forJSON()) }
+
+// UnmarshalJSON reads what MarshalJSON writes. A number that is null becomes NaN.
+func (r *Result) UnmarshalJSON(text []byte) error {
+	read := r.forJSON()
+	err := json.Unmarshal(text, &read)
+	*r = Result(read.resultFields)
+	r.F, r.GNorm, r.X = float64(read.F), float64(read.GNorm), read.X
+	return err
 }
 
 // An Iteration describes one point of a run. Number 0 is the start.

@@ -79,9 +79,9 @@ func (s Settings) MarshalJSON() ([]byte, error) {
 	return json.Marshal(settingsJSON{settingsFields(s), s.Timeout.Seconds(), safeguards})
 }
 
-// UnmarshalJSON reads what MarshalJSON writes.
+// UnmarshalJSON reads what MarshalJSON writes. A field that the text lacks stays as it is.
 func (s *Settings) UnmarshalJSON(text []byte) error {
-	var read settingsJSON
+	read := settingsJSON{settingsFields: settingsFields(*s), Timeout: s.Timeout.Seconds()}
 	err := json.Unmarshal(text, &read)
 	*s = Settings(read.settingsFields)
 	s.Timeout = time.Duration(read.Timeout*float64(time.Second) + 0.5)

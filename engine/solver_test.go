@@ -190,3 +190,20 @@ func TestResultsAsJSON(t *testing.T) {
 		t.Errorf("read back %+v, %v", back.Settings, err)
 	}
 }
+
+func TestJSONReadsBackWhatItHasAndKeepsTheRest(t *testing.T) {
+	back := Result{Settings: Settings{Method: "FR", Timeout: time.Second}}
+	err := json.Unmarshal([]byte(`{"f":null,"x":[1,null],"settings":{"gtol":0.5}}`), &back)
+	if s := back.Settings; err != nil || !math.IsNaN(back.F) || !math.IsNaN(back.X[1]) || s.Method != "FR" || s.Timeout != time.Second || *s.GTol != 0.5 {
+		t.Errorf("read %+v, %v", back, err)
+	}
+}
+
+func TestAStepThatASearchNeverSampledStillCounts(t *testing.T) {
+	fixed := func(linesearch.Problem) (linesearch.Point, linesearch.Condition, error) {
+		return linesearch.Point{Alpha: 1e-4}, linesearch.Unchecked, nil
+	}
+	if r := solve(t, rosenbrock, valleyStart(2), Settings{Method: "SD", Search: fixed, MaxEvals: 10}); r.Status != MaxEvaluations || r.Calls != 10 {
+		t.Errorf("%s after %d calls", r.Status, r.Calls)
+	}
+}

@@ -33,7 +33,10 @@ func (s *solver) stalled(cause string) *ending {
 }
 
 func (s *solver) roundingLimit() *ending {
-	return ends(PrecisionLimit, "This is a minimum as far as rounding lets this method tell, with ‖g‖ = %.3g. To get closer, rescale the unknowns or remove a large constant from f.", s.gnorm())
+	if *s.GTol == 0 {
+		return ends(PrecisionLimit, "The gradient is as small as rounding lets this method make it, ‖g‖ = %.3g.", s.gnorm())
+	}
+	return ends(PrecisionLimit, "The gradient is as small as rounding lets this method make it, ‖g‖ = %.3g. To get closer, rescale the unknowns or remove a large constant from f.", s.gnorm())
 }
 
 func (s *solver) differencesLimit(uncertainty float64) *ending {

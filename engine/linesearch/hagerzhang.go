@@ -10,6 +10,9 @@ import "math"
 // Both sets of conditions apply from the start. And the tolerance on φ,
 // 10⁻⁶·|φ(0)|, is raised to Noise if that is more.
 func HagerZhang(p Problem) (Point, Condition, error) {
+	if err := p.check(); err != nil {
+		return p.fail(err)
+	}
 	const epsilon, gamma = 1e-6, 0.66
 	s := secantSearch{Problem: p, best: p.Start, met: None}
 	s.Noise = max(p.Noise, epsilon*math.Abs(p.Start.F))

@@ -6,7 +6,10 @@
 // of trials, and says which condition its step met.
 package linesearch
 
-import "math"
+import (
+	"errors"
+	"math"
+)
 
 // A Point is one sample of φ.
 type Point struct {
@@ -55,6 +58,13 @@ const (
 // maxTrials bounds each phase of a search. Steps that grow or shrink ever
 // faster cross the whole range of float64 in fewer.
 const maxTrials = 60
+
+func (p *Problem) check() error {
+	if p.Line == nil || !(p.Trial > 0 && finite(p.Trial)) {
+		return errors.New("a line search needs a line, and a first trial that is positive and finite")
+	}
+	return nil
+}
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 

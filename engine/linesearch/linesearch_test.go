@@ -159,3 +159,14 @@ func TestAnErrorEndsTheSearch(t *testing.T) {
 		}
 	}
 }
+
+func TestASearchThatCannotBeginIsAnError(t *testing.T) {
+	type anyLine struct{ Line }
+	for i, search := range []Search{Strong, Exact, Weak, Bisection, Backtracking, HagerZhang, Shanno} {
+		for _, p := range []Problem{{Trial: 1}, {Line: anyLine{}, Trial: math.NaN()}, {Line: anyLine{}, Trial: math.Inf(1)}} {
+			if _, met, err := search(p); err == nil || met != None {
+				t.Errorf("search %d on %+v: %v, %v", i, p, met, err)
+			}
+		}
+	}
+}

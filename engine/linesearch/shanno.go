@@ -10,6 +10,9 @@ import "math"
 // infinity is divided by 3, like one that overshoots. And in place of the fixed
 // bound α‖d‖ ≤ 10⁻³⁰, it ends when a step is too short to change φ or φ′.
 func Shanno(p Problem) (Point, Condition, error) {
+	if err := p.check(); err != nil {
+		return p.fail(err)
+	}
 	const rounds = 20
 	previous, alpha := p.Start, p.Trial
 	for round := 0; ; round++ {

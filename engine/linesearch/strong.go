@@ -39,6 +39,9 @@ type bracket struct {
 }
 
 func (b *bracket) search() (Point, Condition, error) {
+	if err := b.check(); err != nil {
+		return b.fail(err)
+	}
 	b.lo = b.Start
 	alpha := b.Trial
 	widths := [2]float64{math.Inf(1), math.Inf(1)} // of the last two brackets

@@ -49,6 +49,9 @@ func Bisection(p Problem) (Point, Condition, error) {
 // weak keeps a step lo that is too short and a step hi that is too long, and
 // asks next for a trial between them. Until one is too long, hi is infinite.
 func (p Problem) weak(next func(before, lo, hi Point, trial int) float64) (Point, Condition, error) {
+	if err := p.check(); err != nil {
+		return p.fail(err)
+	}
 	// A slope on the very boundary counts as too steep, so that the order of a sum
 	// does not decide. Round starts and constants make such ties.
 	const tie = 1e-13
@@ -76,6 +79,9 @@ func (p Problem) weak(next func(before, lo, hi Point, trial int) float64) (Point
 // Backtracking finds a step with sufficient decrease (Armijo 1966). It halves
 // the first trial, and asks only for values.
 func Backtracking(p Problem) (Point, Condition, error) {
+	if err := p.check(); err != nil {
+		return p.fail(err)
+	}
 	alpha := p.Trial
 	for trial := 0; alpha > 0 && trial < 2*maxTrials; trial++ {
 		f, err := p.Line.Value(alpha)

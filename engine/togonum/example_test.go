@@ -61,3 +61,10 @@ func TestAnErrorOfTheObjectiveReachesTheCaller(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAProblemWithoutAGradientIsAnError(t *testing.T) {
+	_, err := optimize.Minimize(optimize.Problem{Func: beale.Func}, []float64{1, 1}, nil, togonum.Method(engine.Settings{}))
+	if !errors.Is(err, optimize.ErrMissingGrad) {
+		t.Errorf("got %v", err)
+	}
+}

@@ -51,6 +51,7 @@ func Method(settings engine.Settings) optimize.Method { return &method{settings:
 
 type method struct {
 	settings engine.Settings
+	hasGrad  bool
 	result   engine.Result
 	err      error
 }
@@ -62,11 +63,10 @@ func (m *method) Init(_, _ int) int {
 	return 1
 }
 
+// Uses leaves a missing gradient for the run to report, since gonum would panic here.
 func (m *method) Uses(has optimize.Available) (optimize.Available, error) {
-	if !has.Grad {
-		return optimize.Available{}, optimize.ErrMissingGrad
-	}
-	return optimize.Available{Grad: true}, nil
+	m.hasGrad = has.Grad
+	return optimize.Available{Grad: has.Grad}, nil
 }
 
 func (m *method) Status() (optimize.Status, error) {
@@ -101,6 +101,9 @@ func (m *method) Run(operation chan<- optimize.Task, results <-chan optimize.Tas
 		}
 	}
 	eval := func(_ context.Context, x, grad []float64) (float64, error) {
+		if !m.hasGrad {
+			return 0, optimize.ErrMissingGrad
+		}
 		if ctx.Err() == nil {
 			copy(task.X, x)
 			ask(optimize.FuncEvaluation | optimize.GradEvaluation)

@@ -52,3 +52,14 @@ func (list Floats) MarshalJSON() ([]byte, error) {
 	}
 	return append(text, ']'), nil
 }
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (list *Floats) UnmarshalJSON(text []byte) error {
+	var read []Float
+	err := json.Unmarshal(text, &read)
+	*list = nil
+	for _, x := range read {
+		*list = append(*list, float64(x))
+	}
+	return err
+}

@@ -3,14 +3,13 @@ package save
 
 import (
 	"bufio"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strconv"
-	"time"
 )
 
 // File writes a file beside its path, and renames it into place once it is whole.
@@ -21,6 +20,9 @@ func File(path string, write func(w *bufio.Writer) error) error {
 	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
 	if err != nil {
 		return Failure(path, err)
+	}
+	if old, err := os.Stat(target); err == nil && temporary != target {
+		_ = file.Chmod(old.Mode().Perm()) // some file systems have no modes
 	}
 	w := bufio.NewWriterSize(file, 1<<16)
 	if err = write(w); err == nil {
@@ -45,8 +47,7 @@ func places(path string) (target, temporary string) {
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		path = resolved
 	}
-	unique := strconv.Itoa(os.Getpid()) + "-" + strconv.FormatInt(time.Now().UnixNano(), 36)
-	return path, filepath.Join(filepath.Dir(path), ".saving-"+unique)
+	return path, filepath.Join(filepath.Dir(path), ".saving-"+rand.Text())
 }
 
 // Bytes is File for content that is ready.

@@ -31,7 +31,7 @@ func Need(t testing.TB, program string) string {
 // Build builds a command of this module, and returns the program's path.
 func Build(t testing.TB, command string) string {
 	t.Helper()
-	path := filepath.Join(t.TempDir(), filepath.Base(command))
+	path := filepath.Join(t.TempDir(), filepath.Base(command)+".exe") // as Windows needs
 	if out, err := exec.Command("go", "build", "-o", path, "github.com/cgrun/cgrun/"+command).CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
