@@ -2,7 +2,9 @@ package script
 
 import (
 	"context"
+	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/cgrun/cgrun/engine"
@@ -25,16 +27,44 @@ func LoadRule(ctx context.Context, path string, options Options) (engine.Rule, e
 // without its folder and extension it names the method in results.
 func ParseRule(ctx context.Context, name, source string, options Options) (rule engine.Rule, err error) {
 	method := strings.TrimSuffix(filepath.Base(name), filepath.Ext(name))
+	env := options.env(name)
 	if text.IsScript(name) {
 		var compiled *js.Script
-		if compiled, err = js.Compile(text.Source{Name: name, Text: source}, options.env(name)); err == nil {
+		if compiled, err = js.Compile(text.Source{Name: name, Text: source}, env); err == nil {
 			rule, err = compiled.Rule(ctx, method)
 		}
 	} else {
-		rule, err = formula.ParseRule(ctx, method, text.Source{Name: name, Text: source}, options.env(name))
+		rule, err = formula.ParseRule(ctx, method, text.Source{Name: name, Text: source}, env)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return rule, nil
+	return watchedRule{rule, func() {
+		env.Warn(name + ": the rule gives NaN step after step, so the run is steepest descent; for an inner product, write dot(a, b)")
+	}}, nil
+}
+
+// A watchedRule warns of a rule that never works, which the solver's safeguard would hide.
+type watchedRule struct {
+	engine.Rule
+	warn func()
+}
+
+func (r watchedRule) Begin(n int) (engine.Update, error) {
+	update, err := r.Rule.Begin(n)
+	if err != nil {
+		return nil, err
+	}
+	const patience = 5
+	failures, worked := 0, false
+	return func(s *engine.Step) (engine.Direction, error) {
+		d, err := update(s)
+		if !worked && err == nil {
+			worked = !math.IsNaN(d.Theta+d.Beta+d.Gamma) && !slices.ContainsFunc(d.Vector, math.IsNaN)
+			if failures++; failures == patience && !worked {
+				r.warn()
+			}
+		}
+		return d, err
+	}, nil
 }

@@ -3,6 +3,7 @@
 //
 // [Load] reads a file and [Parse] takes text. Either gives a [Problem], which
 // [Problem.Minimize] solves. [LoadRule] and [ParseRule] do the same for rules.
+// [Run] runs a script that drives the program, through commands that it is given.
 //
 // A name that ends in .js, .mjs, .cjs, .ts or .mts is a script, and any other a
 // formula. The package never prints, and reports bad input as an error that names
@@ -43,6 +44,10 @@ type Options struct {
 	Gradient string
 	// Threads bounds the threads of one evaluation. The default is every core.
 	Threads int
+	// MaxHeap stops a script once the heap has grown by so many bytes while it is in use.
+	// The default is 2 GB, and 2 KB for each unknown. The whole program's growth counts,
+	// so one that allocates much else should raise it, or set −1 for no limit.
+	MaxHeap int64
 
 	// Log receives a script's console.log, and Warn each warning once. By default
 	// both are dropped.
@@ -54,7 +59,7 @@ type Options struct {
 }
 
 func (o Options) env(name string) *host.Env {
-	env := &host.Env{Dir: filepath.Dir(name), Read: o.reader(), Set: o.Set, Threads: o.Threads, Log: o.Log}
+	env := &host.Env{Dir: filepath.Dir(name), Read: o.reader(), Set: o.Set, Threads: o.Threads, MaxHeap: o.MaxHeap, Log: o.Log}
 	var mu sync.Mutex
 	said := map[string]bool{}
 	env.Warn = func(message string) {
@@ -113,6 +118,9 @@ func Load(ctx context.Context, path string, options Options) (*Problem, error) {
 // Parse loads an objective from text. The name chooses the language, stands in
 // messages, and is what the paths of imports and tables are relative to.
 func Parse(ctx context.Context, name, source string, options Options) (*Problem, error) {
+	if len(options.X0Names) == 0 {
+		options.X0Names = nil
+	}
 	env := options.env(name)
 	if text.IsScript(name) {
 		compiled, err := js.Compile(text.Source{Name: name, Text: source}, env)

@@ -24,7 +24,7 @@ cgrun run sweep.js --timeout 10m`,
 	setup: func(flags *pflag.FlagSet, c *console) action {
 		r := &request{options: script.Options{Set: map[string]float64{}}}
 		flags.Func("set", "replace one of the script's params, as in `a=3`; repeatable",
-			func(text string) error { return spec.ParseSettings(r.options.Set, text) })
+			func(text string) error { return spec.ParseConstants(r.options.Set, text) })
 		r.timeoutFlag(flags)
 		return func(ctx context.Context, operands []string) error {
 			if len(operands) != 1 {
@@ -50,7 +50,7 @@ func (f flushing) Write(text []byte) (int, error) {
 // A batch is the host of a script under cgrun run.
 type batch struct {
 	*console
-	dir string // the script's, which the files that it names are relative to
+	dir string // the script's, which its problems' and rules' files are relative to
 }
 
 func (b batch) path(path string) string {

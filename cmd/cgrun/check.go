@@ -18,6 +18,7 @@ type checkResult struct {
 	Gradient      string             `json:"gradient"`
 	Compared      int                `json:"compared"`
 	Disagreements []check.Comparison `json:"disagreements"`
+	where         string
 }
 
 var checkCommand = command{
@@ -45,10 +46,18 @@ cgrun check -p hager -n 10 --x0 0.5`,
 			}
 			objective := problem.Objective()
 			all, err := check.Gradient(ctx, objective, problem.X0)
-			if err != nil {
+			if errors.Is(err, check.ErrNotFinite) {
+				if c.complain(err.Error()); c.json {
+					c.printJSON(checkResult{Gradient: objective.Gradient, Disagreements: []check.Comparison{}})
+				}
+				return exit(1)
+			} else if err != nil {
 				return err
 			}
-			result := checkResult{Gradient: objective.Gradient, Compared: len(all)}
+			result := checkResult{Gradient: objective.Gradient, Compared: len(all), where: "at the start"}
+			if all[len(all)-1].Point == "nearby" {
+				result.where += " and nearby"
+			}
 			result.Disagreements = slices.DeleteFunc(all, func(c check.Comparison) bool { return c.Excess() <= 1 })
 			if result.Agree = len(result.Disagreements) == 0; c.json {
 				c.printJSON(result)
@@ -85,7 +94,7 @@ func tracedInstead(ctx context.Context, c *console, r *request, plain *script.Pr
 func printCheck(c *console, result checkResult, names []string) {
 	source := gradientSource(result.Gradient)
 	if result.Agree {
-		c.printf("The gradient (%s) agrees with differences in all %d comparisons, at the start and nearby.\n", source, result.Compared)
+		c.printf("The gradient (%s) agrees with differences in all %d comparisons, %s.\n", source, result.Compared, result.where)
 		return
 	}
 	c.printf("The gradient (%s) disagrees with differences in %d of %d comparisons. The worst:\n\n", source, len(result.Disagreements), result.Compared)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"strconv"
 	"strings"
 	"syscall"
@@ -39,7 +40,12 @@ func (o *clusterOptions) check() (err error) {
 }
 
 // quoted writes a path as a shell needs it.
-func quoted(path string) string { return shellquote.Join(path) }
+func quoted(path string) string {
+	if runtime.GOOS == "windows" {
+		return `"` + path + `"` // where no path has a quote in it
+	}
+	return shellquote.Join(path)
+}
 
 // refuseIfQueued keeps a local study out of a folder that Slurm's tasks are writing.
 func (j *studyJob) refuseIfQueued(ctx context.Context, folder study.Folder) error {

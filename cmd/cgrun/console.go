@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"text/tabwriter"
+	"unicode/utf8"
 
 	"github.com/spf13/pflag"
 	"golang.org/x/term"
@@ -23,7 +24,7 @@ type console struct {
 
 	mu       sync.Mutex
 	stderr   io.Writer
-	progress bool // a line of progress is showing
+	progress int // the length of the line of progress that is showing
 }
 
 func newConsole(stdout, stderr io.Writer) *console {
@@ -62,10 +63,11 @@ func (c *console) printTable(rows [][]string) {
 func (c *console) Write(text []byte) (int, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.progress {
-		c.progress, text = false, append([]byte("\r\x1b[K"), text...)
+	blank := ""
+	if c.progress > 0 { // by spaces, since not every console knows escape codes
+		c.progress, blank = 0, "\r"+strings.Repeat(" ", c.progress)+"\r"
 	}
-	_, _ = c.stderr.Write(text) // there is nowhere left to report a failure
+	_, _ = io.WriteString(c.stderr, blank+string(text)) // there is nowhere left to report a failure
 	return len(text), nil
 }
 
@@ -92,5 +94,5 @@ func (c *console) showProgress(line string) {
 	c.say("%s", line)
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.progress = line != ""
+	c.progress = utf8.RuneCountInString(line)
 }

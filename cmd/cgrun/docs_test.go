@@ -44,7 +44,11 @@ func TestTheCommandsInTheDocsRun(t *testing.T) {
 			if err := os.CopyFS(dir+"/examples", os.DirFS("../../examples")); err != nil {
 				t.Fatal(err)
 			}
-			for _, found := range block.FindAllStringSubmatch(content, -1) {
+			blocks := block.FindAllStringSubmatch(content, -1)
+			if fences := strings.Count(content, "```"); fences != 2*len(blocks) {
+				t.Errorf("found %d blocks, for %d fences", len(blocks), fences)
+			}
+			for _, found := range blocks {
 				if name := namedFile.FindStringSubmatch(found[2]); name != nil {
 					if err := os.WriteFile(filepath.Join(dir, name[1]), []byte(found[2]), 0o600); err != nil {
 						t.Fatal(err)

@@ -38,7 +38,7 @@ func (r *request) objectiveFlags(flags *pflag.FlagSet) {
 func (r *request) loadFlags(flags *pflag.FlagSet) {
 	r.options.Set = map[string]float64{}
 	flags.Func("set", "replace a formula's constant or a script's params, as in `a=3`; repeatable",
-		func(text string) error { return spec.ParseSettings(r.options.Set, text) })
+		func(text string) error { return spec.ParseConstants(r.options.Set, text) })
 	flags.StringVar(&r.options.Gradient, "gradient", "", "the `KIND` of gradient: auto (default), exact, central or forward")
 	parsed(flags, "threads", "", "the most threads that one run uses, a `NUMBER` (default all cores)", count(0),
 		func(n int) { r.options.Threads, r.settings.Threads = n, n })
@@ -54,7 +54,7 @@ func (r *request) methodFlags(flags *pflag.FlagSet) {
 	}
 	flags.FuncP("method", "m", "the `RULE`: a name, 'DL(t=0.5)', or a rule file (default auto)",
 		func(text string) error { return choose(spec.ParseMethod(text)) })
-	flags.Func("beta", "a rule of your own, as a `FORMULA`: 'max(0, min(HS, DY))'", func(text string) error {
+	flags.Func("beta", "a rule of your own, as a `FORMULA`: 'max(0, min(HS, DY))', or with a name, 'NEW = …'", func(text string) error {
 		if strings.TrimSpace(text) == "" {
 			return errors.New("the formula is empty")
 		}
@@ -69,7 +69,7 @@ func (r *request) solverFlags(flags *pflag.FlagSet) {
 	parsed(flags, "c1", "", "the `NUMBER` in sufficient decrease, the papers' δ", wolfeConstant, func(v float64) { s.C1 = v })
 	parsed(flags, "c2", "", "the `NUMBER` in the curvature condition, the papers' σ", wolfeConstant, func(v float64) { s.C2 = v })
 	flags.StringVar(&s.FirstStep, "first-step", "", "the `RULE` for each search's first trial: auto (default), shanno, unit or one")
-	flags.StringVar(&s.Restart, "restart", "", "`WHEN` to restart: powell (default), none, or a period such as n or 50; a list combines them")
+	flags.StringVar(&s.Restart, "restart", "", "`WHEN` to restart: powell (default for a β rule), none, or a period such as n or 50; a list combines them")
 	parsed(flags, "gtol", "", "stop when the gradient's norm is at most this `NUMBER`; 0 goes on while it can (default 1e-6)",
 		spec.ParseNumber, func(v float64) { s.GTol = &v })
 	flags.StringVar(&s.Norm, "norm", "", "the `NORM` for gtol: inf (default) or 2")

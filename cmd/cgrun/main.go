@@ -132,6 +132,9 @@ func dispatch(ctx context.Context, c *console, args []string) error {
 	}
 	switch {
 	case flags.Changed("help"):
+		if chosen.summary == "" {
+			return fmt.Errorf("%s is for cgrun's own use; try cgrun --help", chosen.name)
+		}
 		printHelp(c, chosen, flags, !named)
 	case flags.Changed("version"):
 		c.printf("cgrun %s\n", version())
@@ -153,7 +156,7 @@ func (cmd command) flags(c *console) (*pflag.FlagSet, action) {
 
 func printHelp(c *console, cmd command, flags *pflag.FlagSet, overview bool) {
 	if overview {
-		c.printf("cgrun minimises a formula or a JavaScript function by conjugate gradients.\n\nCommands:\n")
+		c.printf("cgrun minimises a formula or a JavaScript function, by any conjugate gradient rule or a\nquasi-Newton default.\n\nCommands:\n")
 		for _, each := range commands() {
 			if each.summary != "" {
 				c.printf("  %-11s %s\n", each.name, each.summary)

@@ -88,7 +88,7 @@ func unknownFlag(flags *pflag.FlagSet, arg, name string) error {
 	if nearest := spell.Nearest(name, flagNames(flags)); nearest != "" && strings.Trim(name[1:], "0123456789") != "" {
 		return fmt.Errorf("unknown flag %s; did you mean %s?", arg, dashed(nearest))
 	}
-	if short := flags.ShorthandLookup(name[:min(1, len(name))]); short != nil && short.NoOptDefVal == "" && len(name) > 1 {
+	if short := flags.ShorthandLookup(name[:min(1, len(name))]); short != nil && short.NoOptDefVal == "" && len(name) > 1 && !strings.HasPrefix(arg, "--") {
 		return fmt.Errorf("unknown flag %s; did you mean -%s %s?", arg, name[:1], name[1:])
 	}
 	return fmt.Errorf("unknown flag %s; --help lists them", arg)

@@ -99,6 +99,9 @@ func (w *watcher) checkFiles(r *request) error {
 		return err
 	}
 	taken := r.files.Paths()
+	if start, isFile := strings.CutPrefix(r.start.Label, "@"); isFile && !sameFile(start, w.output) { // -o may renew it
+		taken = append(taken, start)
+	}
 	for _, path := range []string{w.trace, w.plot, w.output} {
 		if path == "" {
 			continue

@@ -23,6 +23,9 @@ type Comparison struct {
 // Excess returns the disagreement in units of the tolerance.
 func (c Comparison) Excess() float64 { return math.Abs(c.Gradient-c.Difference) / c.Tolerance }
 
+// ErrNotFinite is a disagreement that leaves nothing to compare.
+var ErrNotFinite = errors.New("the gradient is not finite at a point near the start, though f is")
+
 const mostUnknowns, directions = 200, 4
 
 // Gradient compares at x and at a point nearby, for a start of zeros or ones hides
@@ -61,8 +64,11 @@ func compareAt(ctx context.Context, objective engine.Objective, x []float64, poi
 	for i, v := range g {
 		largest = max(largest, math.Abs(v)*size(x[i]))
 	}
-	if err != nil || !(math.Abs(f)+largest <= math.MaxFloat64) {
+	if err != nil || !(math.Abs(f) <= math.MaxFloat64) || !(largest <= math.MaxFloat64) && point == "start" {
 		return nil, err
+	}
+	if !(largest <= math.MaxFloat64) {
+		return nil, ErrNotFinite
 	}
 	differences := autodiff.Differences{Copies: []autodiff.Function{
 		func(x []float64) (float64, error) { return objective.Eval(ctx, x, nil) },

@@ -159,11 +159,15 @@ func (g *grid) solved(method int) (count int) {
 	return count
 }
 
-// totals sums a metric over the cases that every method solved, and counts those.
-func (g *grid) totals(m metric) (sums []float64, common int) {
+// totals sums a metric over the cases on which every method has every one of the costs
+// shown, and counts those.
+func (g *grid) totals(m metric, shown []metric) (sums []float64, common int) {
 	sums = make([]float64, len(g.methods))
 	for _, runs := range g.runs {
-		if !slices.ContainsFunc(runs, func(o *Outcome) bool { return math.IsInf(m.cost(o), 0) }) {
+		lacks := func(o *Outcome) bool {
+			return slices.ContainsFunc(shown, func(each metric) bool { return math.IsInf(each.cost(o), 0) })
+		}
+		if !slices.ContainsFunc(runs, lacks) {
 			common++
 			for method, o := range runs {
 				sums[method] += m.cost(o)

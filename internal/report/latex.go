@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/cgrun/cgrun/internal/text"
 )
@@ -46,10 +47,14 @@ func latexText(s string) string {
 	return out.String()
 }
 
+// centred lets a table that is wider than the text reach into both margins alike.
+const centred = "\\setlength{\\LTleft}{0pt plus 1fill minus 1fill}\\setlength{\\LTright}{\\LTleft}\n"
+
 // latex writes one long table for each group of methods that fits across a page.
 func (s *sheet) latex() string {
 	var out strings.Builder
 	out.WriteString("% Needs \\usepackage{booktabs,longtable}. Include it with \\input.\n")
+	s = s.withShortNames()
 	fit := s.methodsAcross()
 	tables := (len(s.methods) + fit - 1) / fit
 	for part := range tables {
@@ -59,7 +64,7 @@ func (s *sheet) latex() string {
 			caption = fmt.Sprintf("Results, part %d of %d.", part+1, tables)
 		}
 		head := s.latexHead(from, to)
-		fmt.Fprintf(&out, "\\begingroup\\footnotesize\\setlength{\\tabcolsep}{3pt}\n\\begin{longtable}{l%s}\n",
+		fmt.Fprintf(&out, "\\begingroup\\footnotesize\\setlength{\\tabcolsep}{3pt}\n%s\\begin{longtable}{l%s}\n", centred,
 			strings.Repeat("r", len(s.labels)-1+(to-from)*len(s.metrics)))
 		fmt.Fprintf(&out, "\\caption{%s %s}\\\\\n%s\\endfirsthead\n%s\\endhead\n\\bottomrule\n\\endfoot\n", caption, latexText(s.legend), head, head)
 		for _, l := range s.body {
@@ -74,21 +79,52 @@ func (s *sheet) latex() string {
 	return out.String()
 }
 
-// methodsAcross estimates how many methods fit across LaTeX's default page.
+// Widths in points, at \footnotesize. The page is A4 or letter with margins of an inch.
+const pageWidth, letterWidth, digitWidth, padding = 450, 4.1, 4.4, 6
+
+// methodsAcross estimates how many methods fit across a page.
 func (s *sheet) methodsAcross() int {
-	const page, character, padding, leastColumn = 345, 4.3, 6, 25 // points
-	widest := func(texts []string) float64 {
-		return padding + character*float64(len(slices.MaxFunc(texts, func(a, b string) int { return len(a) - len(b) })))
-	}
-	room := float64(page)
-	for column := range s.labels {
-		var labels []string
-		for _, l := range s.body {
-			labels = append(labels, l.labels[column])
+	labels, method := make([]int, len(s.labels)), 0.0
+	for _, l := range s.body {
+		for column, label := range l.labels {
+			labels[column] = max(labels[column], utf8.RuneCountInString(label))
 		}
-		room -= widest(labels)
 	}
-	return max(1, int(min(room, page-125)/max(widest(s.methods), (leastColumn+character)*float64(len(s.metrics)))))
+	taken := 0.0
+	for _, length := range labels {
+		taken += padding + letterWidth*float64(length)
+	}
+	for i, name := range s.methods {
+		width := 0.0
+		for column := range s.metrics {
+			digits := 0
+			for _, l := range slices.Concat(s.body, s.foot) {
+				digits = max(digits, len(l.cells[i][column].text))
+			}
+			width += padding + digitWidth*float64(digits)
+		}
+		method = max(method, width, padding+digitWidth*float64(utf8.RuneCountInString(name)))
+	}
+	const footLabel = 135
+	return max(1, int((pageWidth-max(taken, footLabel))/method))
+}
+
+// withShortNames returns the sheet with a mark in place of each method's name that would
+// widen its columns a lot, as a whole formula does. The legend explains the marks.
+func (s *sheet) withShortNames() *sheet {
+	const longest = 16
+	short := *s
+	short.methods, short.foot = slices.Clone(s.methods), slices.Clone(s.foot)
+	for i, name := range s.methods {
+		if utf8.RuneCountInString(name) > longest {
+			short.methods[i] = fmt.Sprintf("(%d)", i+1)
+			short.legend += " " + short.methods[i] + " is " + name + "."
+			if last := &short.foot[len(s.foot)-1]; last.labels[0] == percentageOf+name {
+				last.labels = []string{percentageOf + short.methods[i]}
+			}
+		}
+	}
+	return &short
 }
 
 func (s *sheet) latexHead(from, to int) string {

@@ -70,10 +70,18 @@ func OutcomeOf(r engine.Result) Outcome {
 
 func (o *Outcome) solved() bool { return o.Status == engine.Converged }
 
+const firstColumns = "problem,n,start,method,status"
+
+// HasOurHeader reports whether a file begins as those of WriteCSV do.
+func HasOurHeader(file io.Reader) bool {
+	start, _ := io.ReadAll(io.LimitReader(file, int64(len(firstColumns)))) // what cannot be read is not ours
+	return string(start) == firstColumns
+}
+
 // WriteCSV writes rows as results.csv has them.
 func WriteCSV(w io.Writer, rows []Row) error {
 	out := csv.NewWriter(w)
-	record := append(append([]string{"problem", "n", "start", "method", "status"}, numberColumns[:]...), "message")
+	record := append(append(strings.Split(firstColumns, ","), numberColumns[:]...), "message")
 	_ = out.Write(record) // Error reports it
 	for i := range rows {
 		r := &rows[i]

@@ -89,6 +89,8 @@ func amount(v float64) string {
 	return fmt.Sprintf("%.4g", v)
 }
 
+const percentageOf = "Percentage of "
+
 func (s *sheet) addFoot(g *grid, baseline int) {
 	add := func(label string, column func(metric) func(int) cell) {
 		s.foot = append(s.foot, line{labels: []string{label}, cells: s.cells(column)})
@@ -101,13 +103,13 @@ func (s *sheet) addFoot(g *grid, baseline int) {
 			return cell{text: strconv.Itoa(g.solved(method))}
 		}
 	})
-	if _, common := g.totals(s.metrics[0]); common > 0 {
+	if _, common := g.totals(s.metrics[0], s.metrics); common > 0 {
 		add(fmt.Sprintf("Total over the %d that all solve", common), func(m metric) func(int) cell {
-			sums, _ := g.totals(m)
+			sums, _ := g.totals(m, s.metrics)
 			return func(method int) cell { return cell{amount(sums[method]), sums[method] == slices.Min(sums)} }
 		})
-		add("Percentage of "+g.methods[baseline], func(m metric) func(int) cell {
-			sums, _ := g.totals(m)
+		add(percentageOf+g.methods[baseline], func(m metric) func(int) cell {
+			sums, _ := g.totals(m, s.metrics)
 			return func(method int) cell {
 				if sums[baseline] == 0 {
 					return cell{text: "–"}

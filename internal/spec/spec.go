@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -80,11 +81,18 @@ func ParseMethod(word string) (Method, error) {
 		return m, nil
 	}
 	m.Set, m.Name = map[string]float64{}, m.Name+"("+strings.ReplaceAll(list, " ", "")+")"
-	return m, ParseSettings(m.Set, list)
+	return m, ParseConstants(m.Set, list)
 }
 
-// BetaMethod returns the method of a formula.
-func BetaMethod(formula string) Method { return Method{Beta: formula, Name: formula} }
+var namedBeta = regexp.MustCompile(`(?s)^\s*(\pL[\pL\pN_+-]*)\s*=\s*([^=\s].*)`)
+
+// BetaMethod returns the method of a formula, or of NAME = formula.
+func BetaMethod(formula string) Method {
+	if found := namedBeta.FindStringSubmatch(formula); found != nil {
+		return Method{Beta: found[2], Name: found[1]}
+	}
+	return Method{Beta: formula, Name: formula}
+}
 
 // Apply puts the method in the settings.
 func (m Method) Apply(ctx context.Context, settings *engine.Settings, options script.Options) (err error) {
@@ -109,8 +117,8 @@ type renamed struct {
 
 func (r renamed) Name() string { return r.name }
 
-// ParseSettings adds the pairs of "a=1,b=2" to a map.
-func ParseSettings(into map[string]float64, list string) error {
+// ParseConstants adds the pairs of "a=1,b=2" to a map.
+func ParseConstants(into map[string]float64, list string) error {
 	for item := range strings.SplitSeq(list, ",") {
 		name, value, ok := strings.Cut(item, "=")
 		if name = strings.TrimSpace(name); !ok || name == "" {

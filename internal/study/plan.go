@@ -13,8 +13,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -121,19 +121,29 @@ func Digest(content []byte) string {
 	return hex.EncodeToString(sum[:16])
 }
 
-// contents drops the paths of sources, so that moving a study's files or running it
-// from another folder changes no key. The text that names each file is itself here.
-func (s Sources) contents() string { return strings.Join(slices.Sorted(maps.Values(s)), " ") }
+// contents lists the sources by their paths from the main file, so that moving a study's
+// files or running it from another folder changes no key.
+func (s Sources) contents(main string) string {
+	var files []string
+	for path, digest := range s {
+		if relative, err := filepath.Rel(filepath.Dir(main), path); err == nil {
+			path = relative
+		}
+		files = append(files, filepath.ToSlash(path)+" "+digest)
+	}
+	slices.Sort(files)
+	return strings.Join(files, "\n")
+}
 
 // Keys returns the key of each run. Stored journals are matched by these, so how
 // they are made is part of the format.
 func (p *Plan) Keys() []string {
 	var problems, methods, starts []string
 	for _, each := range p.Problems {
-		problems = append(problems, Digest([]byte(each.Name+"\n"+each.Expr+"\n"+each.Sources.contents())))
+		problems = append(problems, Digest([]byte(each.Name+"\n"+each.Expr+"\n"+each.Sources.contents(each.File))))
 	}
 	for _, each := range p.Methods {
-		methods = append(methods, Digest([]byte(each.Name+"\n"+each.Sources.contents())))
+		methods = append(methods, Digest([]byte(each.Name+"\n"+each.Beta+"\n"+each.Sources.contents(each.File))))
 	}
 	for _, each := range p.Starts {
 		starts = append(starts, Digest(fmt.Appendln(nil, each.Label, each.Names, each.Values)))

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -98,7 +99,9 @@ func (r *Runner) Repeat(from Folder) (*Plan, error) {
 func (r *Runner) checkMethods(ctx context.Context, plan *Plan) error {
 	var names []string
 	for _, m := range plan.Methods {
-		names = append(names, m.Name)
+		if names = append(names, m.Name); m.File != "" && filepath.Clean(m.File) == filepath.Clean(plan.Baseline) {
+			plan.Baseline = m.Name
+		}
 	}
 	if _, err := report.FindBaseline(plan.Baseline, names); err != nil {
 		return err

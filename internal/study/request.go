@@ -104,7 +104,11 @@ func (r *Request) methods() ([]Method, error) {
 		add(m)
 	}
 	for _, formula := range r.Betas {
-		add(spec.BetaMethod(formula))
+		m := spec.BetaMethod(formula)
+		if m.Name != formula && slices.ContainsFunc(all, func(known Method) bool { return known.Name == m.Name && known.Beta != m.Beta }) {
+			return nil, fmt.Errorf("two methods are named %s; give the formula another name", m.Name)
+		}
+		add(m)
 	}
 	tellApart(len(all), func(i int) (*string, string) { return &all[i].Name, all[i].File })
 	return all, nil

@@ -83,6 +83,17 @@ func (l *layout) dataRow(cells, lines []string) (_ []string, used int) {
 	return split(cells, lines, l.separator)
 }
 
+// markedRow returns the cells of a comment that may be a row with a label such as #1.
+func (l *layout) markedRow(line string, width int) []string {
+	if rest, comment := uncomment(line); !comment || width < 2 || rest == "" || !unicode.IsDigit(rune(rest[0])) {
+		return nil
+	}
+	if row, _ := split(nil, []string{line}, l.separator); len(row) == width && slices.ContainsFunc(row[1:], isNumber) {
+		return row
+	}
+	return nil
+}
+
 // sample learns which columns are numeric from the last rows with numbers: a
 // preamble can look like anything, but the data come last.
 func (l *layout) sample(lines []string) {

@@ -20,6 +20,8 @@ import (
 type Table struct {
 	Header   []string // empty names if the file has no header
 	Warnings []string
+	// Skippable adds to the error for a missing value how table() can skip its row.
+	Skippable bool
 
 	source    text.Source
 	separator byte
@@ -45,14 +47,27 @@ func Parse(source text.Source, usage string) (*Table, error) {
 	}
 	t.cells = make([]string, 0, min((len(lines)-l.first)*len(t.Header), len(source.Text)))
 	var row []string
+	var marked []int // comments that may be rows
 	for at := l.first; at < len(lines); {
 		var used int
 		if row, used = l.dataRow(row[:0], lines[at:]); len(row) > 0 {
 			if err := t.add(row, at+1, &l); err != nil {
 				return nil, err
 			}
+		} else if l.markedRow(lines[at], len(t.Header)) != nil {
+			marked = append(marked, at)
 		}
 		at += used
+	}
+	if t.Len() > 0 && marked != nil {
+		t.Warnings = append(t.Warnings, fmt.Sprintf("%s:%d: this line is taken as a comment, and so are any like it; if it is a row, put its first cell in quotes",
+			source.Name, marked[0]+1))
+		marked = nil
+	}
+	for _, at := range marked { // there are no other rows
+		if err := t.add(l.markedRow(lines[at], len(t.Header)), at+1, &l); err != nil {
+			return nil, err
+		}
 	}
 	if t.Len() == 0 {
 		return nil, fmt.Errorf("%s has a header but no rows of data", source.Name)
@@ -152,13 +167,42 @@ func (t *Table) Number(row, column int) (float64, error) {
 	if ok && mark == eitherPoint && t.separator != ',' && t.decimalMark() == ',' {
 		return 0, t.cellError(row, column, fmt.Sprintf("holds %q, but other cells have decimal commas, so its point may mark thousands", cell))
 	}
-	switch {
-	case ok:
+	if ok {
 		return value, nil
-	case cell == "":
-		return 0, t.cellError(row, column, "is empty")
 	}
-	return 0, t.cellError(row, column, fmt.Sprintf("holds %q, which is not a number", text.Brief(cell)))
+	fault := fmt.Sprintf("holds %q, which is not a number", text.Brief(cell))
+	if cell == "" {
+		fault = "is empty"
+	}
+	if t.Skippable && Missing(cell) && t.Header[column] != "" {
+		fault += fmt.Sprintf("; to leave out such rows, write table(…, {skipMissing: %q})", t.Header[column])
+	}
+	return 0, t.cellError(row, column, fault)
+}
+
+// SkipMissing returns the table without the rows that lack a value in any of some columns.
+func (t *Table) SkipMissing(names []string) (*Table, error) {
+	if len(names) == 0 {
+		return t, nil
+	}
+	columns := make([]int, len(names))
+	for i, name := range names {
+		var err error
+		if columns[i], err = t.Find(name); err != nil {
+			return nil, err
+		}
+	}
+	kept, width := *t, len(t.Header)
+	kept.cells, kept.lines = nil, nil
+	for row, line := range t.lines {
+		if !slices.ContainsFunc(columns, func(column int) bool { return Missing(t.Cell(row, column)) }) {
+			kept.cells, kept.lines = append(kept.cells, t.cells[row*width:][:width]...), append(kept.lines, line)
+		}
+	}
+	if kept.Len() == 0 {
+		return nil, fmt.Errorf("%s has no row with a value for %s", t.source.Name, strings.Join(names, " and "))
+	}
+	return &kept, nil
 }
 
 func (t *Table) cellError(row, column int, fault string) error {

@@ -10,14 +10,27 @@ var (
 	assignment  = regexp.MustCompile(`^\s*(?:const |var )?\s*(\w+)\s*$`)
 	operandEnds = regexp.MustCompile(`(\w+|[)\]])[ ]*$`)
 	lineEnds    = regexp.MustCompile(`[\w)\]}][ ]*\n\s*$`)
+	loopBegins  = regexp.MustCompile(`\b(sum|prod|map|min|max|mean)\(\s*(\w+)\s*(?:$|in\s[^,]*$)`)
+	raisedCall  = regexp.MustCompile(`(\w+)\s*\^\s*(\w+)\s*$`)
+	ownFunction = regexp.MustCompile(`\b(?:let|def|function)\s+\w+\s*$|^\s*(?:def|function)\s*$`)
 	operandNext = regexp.MustCompile(`^(\w+|\()`)
 )
 
 // advise turns a syntax error between two pieces of text into what to type, or "".
 func advise(before, after string) string {
 	statement := before[strings.LastIndexByte(before, ';')+1:]
-	end, next := operandEnds.FindStringSubmatch(before[max(0, len(before)-100):]), operandNext.FindString(after)
+	recent := before[max(0, len(before)-100):]
+	end, next := operandEnds.FindStringSubmatch(recent), operandNext.FindString(after)
+	loop, raised := loopBegins.FindStringSubmatch(recent), raisedCall.FindStringSubmatch(recent)
 	switch name := assignment.FindStringSubmatch(statement); {
+	case loop != nil && strings.IndexAny(after, "=:") == 0:
+		return "write a loop as " + loop[1] + "(" + loop[2] + " in 1..n, …)"
+	case next == "(" && raised != nil && functions[raised[1]] != nil:
+		return "write " + raised[1] + "(…)^" + raised[2]
+	case next != "" && ownFunction.MatchString(recent):
+		return "a formula cannot define functions: name a value with let, or write a script"
+	case strings.HasPrefix(after, "||") || strings.HasSuffix(strings.TrimSpace(before), "||"):
+		return "for a norm, write norm(…)"
 	case strings.HasPrefix(after, "=") && definition.MatchString(statement):
 		return "write only what follows the = sign"
 	case strings.HasPrefix(after, "=") && name != nil:

@@ -23,11 +23,12 @@ type compiler struct {
 	site
 
 	// outside returns the value of a name that the formula does not define, or nil.
-	outside func(name string) value
-	offered []string // such names, for hints
-	top     *scope
-	isRule  bool
-	probe   *probe // set while the number of unknowns is being found
+	outside     func(name string) value
+	offered     []string // such names, for hints
+	top         *scope
+	isRule      bool
+	elementwise ast.Node // a product of two of a rule's vectors, unless a sum has come since
+	probe       *probe   // set while the number of unknowns is being found
 }
 
 // A site is where in a formula the compiler is.
@@ -138,6 +139,8 @@ func (c *compiler) named(name string) value {
 		c.fail("%s is not a plain β, so a formula cannot use it by name; to run it, write --method %[1]s", name)
 	case functions[name] != nil:
 		c.fail("%s is a function: write %s(…)", name, name)
+	case c.isRule && spell.Nearest(name, c.visibleNames()) == "":
+		c.fail("%w name %q; a rule has g, g0, d, s, y, f, f0, alpha, k, n, and βs such as FR", errUnknown, text.Brief(name))
 	default:
 		c.fail("%w name %q%s", errUnknown, text.Brief(name), spell.Hint(name, c.visibleNames()))
 	}
@@ -248,6 +251,9 @@ func (c *compiler) binary(n *ast.BinaryNode) value {
 		_, leftIsList := left.(*list)
 		if _, rightIsList := right.(*list); leftIsList && rightIsList && strings.ContainsRune("·⋅∙", c.file.typedAt(position(n))) {
 			c.fail("between two vectors · is ambiguous: write dot(a, b) for their inner product, or * to multiply element by element")
+		}
+		if n.Operator == "*" && spanOf(left) != nil && spanOf(right) != nil {
+			c.elementwise = n
 		}
 		return c.arithmetic(n.Operator, left, right)
 	case "%", "^", "<", "<=", "==":

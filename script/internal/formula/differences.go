@@ -2,7 +2,6 @@ package formula
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/cgrun/cgrun/autodiff"
 	"github.com/cgrun/cgrun/engine"
@@ -25,9 +24,6 @@ func byDifferences(exact engine.Objective, kind string) engine.Objective {
 	o := exact
 	o.Gradient, o.Calls = kind, func() int { return calls }
 	o.Eval = func(ctx context.Context, x, grad []float64) (float64, error) {
-		if grad != nil && len(grad) != len(x) {
-			return 0, fmt.Errorf("x has %d numbers, but the gradient %d", len(x), len(grad))
-		}
 		f, err := value(ctx, x)
 		if err == nil && grad != nil {
 			err = differences.Gradient(x, f, grad)

@@ -20,6 +20,7 @@ func init() {
 	for name, op := range map[string]string{"sum": "+", "prod": "*", "min": "min", "max": "max"} {
 		functions[name] = func(c *compiler, f call) value {
 			length, body := c.terms(f)
+			c.elementwise = nil
 			return c.reduce(op, length, body)
 		}
 	}
@@ -57,13 +58,7 @@ func init() {
 			return c.apply("sqrt", square)
 		},
 		"float": func(c *compiler, f call) value { return c.arguments(f, 1)[0] },
-		"table": func(c *compiler, f call) value {
-			path, ok := c.arguments(f, 1)[0].(word)
-			if !ok {
-				c.fail(`table takes the path of a file, as in table("points.csv")`)
-			}
-			return c.table(string(path))
-		},
+		"table": (*compiler).table,
 	})
 }
 

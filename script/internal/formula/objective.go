@@ -50,6 +50,11 @@ func (f *File) Objective(ctx context.Context, given []string) (*Objective, error
 		if given != nil || declared != nil {
 			return nil, fmt.Errorf("%s uses x as a list, so its start must be numbers, not names", f.source.Name)
 		}
+		for _, name := range []string{"x", "n"} {
+			if _, set := f.env.Set[name]; set && f.let(name) == nil {
+				return nil, fmt.Errorf("cannot set %s: it is not a constant of %s; give the size with -n, and the start with --x0", name, f.source.Name)
+			}
+		}
 		return o, nil
 	}
 	if o.names, err = f.order(unknowns, c, given, declared); err != nil {
@@ -57,6 +62,11 @@ func (f *File) Objective(ctx context.Context, given []string) (*Objective, error
 	}
 	if c.free["e"] != nil && !slices.Contains(o.names, "e") && slices.Contains(o.names, "d") {
 		f.env.Warn(fmt.Sprintf("%v: e is the constant 2.718…; to make it an unknown, name it in the start", f.place(position(c.free["e"]))))
+	}
+	for _, name := range o.names {
+		if strings.EqualFold(name, "pi") && !slices.Contains(given, name) && !slices.Contains(declared, name) {
+			f.env.Warn(fmt.Sprintf("%v: %s is an unknown; the constant is pi", f.place(position(c.free[name])), name))
+		}
 	}
 	if len(o.names) == 0 {
 		if _, _, err := o.compile(ctx, 1); err != nil {

@@ -133,6 +133,10 @@ func (r *Rule) compile(ctx context.Context, n int, withVectors bool) (rule compi
 
 	var result *autodiff.Node
 	result, rule.givesVector = c.direction(c.compile(r.file.body))
+	if rule.givesVector && c.elementwise != nil {
+		r.file.env.Warn(fmt.Sprintf("%v: * multiplies vectors element by element, so this rule gives a whole direction; for an inner product, write dot(a, b)",
+			r.file.place(position(c.elementwise))))
+	}
 	c.forceAll()
 	if rule.program, err = c.g.Compile(result); err != nil {
 		err = fmt.Errorf("%s: %w", r.file.source.Name, err)
@@ -161,6 +165,9 @@ func (c *compiler) direction(v value) (array *autodiff.Node, isVector bool) {
 
 // Begin implements engine.Rule.
 func (r *Rule) Begin(n int) (engine.Update, error) {
+	if _, err := host.Size("n", float64(n)); err != nil {
+		return nil, err
+	}
 	ctx := context.Background()
 	rule, err := r.compile(ctx, n, false)
 	numbers := fixedInputs + len(r.numbers)

@@ -1,6 +1,7 @@
 package formula
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"unicode"
@@ -89,6 +90,8 @@ func (t *tidier) token() error {
 			t.keep(1)
 		}
 		t.keep(2)
+	case strings.ContainsRune("'’′ᵀ", r) && t.at > 0 && (inName(t.in[t.at-1]) || t.in[t.at-1] == ')'):
+		return t.source.At(t.at).Errorf("there is no transpose: write an inner product as dot(a, b)")
 	case strings.ContainsRune(`"'“‘`+"`", r):
 		t.quoted()
 	case isSymbol:
@@ -218,7 +221,11 @@ func (t *tidier) number() error {
 	}
 	literal := strings.NewReplacer("d", "e", "D", "e", "−", "-").Replace(t.ahead(end))
 	if name := t.span(end, inName); name > end {
-		return t.source.At(t.at+end).Errorf("a product needs its sign: write %s*%s", literal, text.Brief(string(t.in[t.at+end:t.at+name])))
+		factor, more := text.Brief(string(t.in[t.at+end:t.at+name])), ""
+		if letters := []rune(factor); len(letters) == 2 && unicode.IsLetter(letters[1]) && factor != "pi" && factor != "ln" {
+			more = fmt.Sprintf(", or %s*%c*%c if that is two names", literal, letters[0], letters[1])
+		}
+		return t.source.At(t.at+end).Errorf("a product needs its sign: write %s*%s%s", literal, factor, more)
 	}
 	if end == whole && (end > 15 || literal[0] == '0' && end > 1) {
 		literal += ".0" // else expr would want it to fit an int

@@ -42,7 +42,9 @@ func (*record) describe() string { return "a record" }
 
 func (c *compiler) number(v value) *autodiff.Node {
 	s, ok := v.(scalar)
-	if !ok {
+	if _, isRecord := v.(*record); isRecord {
+		c.fail("a number is needed here, not a whole row or record; is a column missing, as in r.y, or does the row's name hide an unknown?")
+	} else if !ok {
 		c.fail("a number is needed here, not %s", v.describe())
 	}
 	return s.Node
@@ -207,34 +209,6 @@ func (c *compiler) recordOf(n *ast.MapNode) *record {
 		return fields[r.names[i]]
 	}
 	return r
-}
-
-// table reads a file as a list of records. A column is converted when it is first
-// used, so the others need not be numeric.
-func (c *compiler) table(path string) *list {
-	t := c.file.tables[path]
-	if t == nil {
-		var err error
-		t, err = c.file.env.Table(path, c.file.source.Text)
-		c.check(err)
-		c.file.tables[path] = t
-	}
-	columns := map[int]*autodiff.Node{}
-	return &list{length: c.g.Const(float64(t.Len())), at: func(row *autodiff.Node) value {
-		nth := func(column int) value {
-			if columns[column] == nil {
-				values, err := t.Numbers(column)
-				c.check(err)
-				columns[column] = c.g.Data(values)
-			}
-			return scalar{c.g.Load(columns[column], row)}
-		}
-		return &record{names: t.Header, nth: nth, field: func(name string) value {
-			column, err := t.Find(name)
-			c.check(err)
-			return nth(column)
-		}}
-	}}
 }
 
 // bindings give loops' indices other values.

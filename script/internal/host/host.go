@@ -21,6 +21,7 @@ type Env struct {
 	Read    text.Reader
 	Set     map[string]float64 // replacements for its constants
 	Threads int
+	MaxHeap int64        // for a script: 0 is the default, and below 0 there is no limit
 	Log     io.Writer    // for console.log
 	Warn    func(string) // safe for concurrent use
 }
@@ -43,11 +44,15 @@ func (e *Env) Table(path, usage string) (*table.Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	t.Skippable = true
 	for _, warning := range t.Warnings {
 		e.Warn(warning)
 	}
 	return t, nil
 }
+
+// ErrTableUsage is the error for a call of table with the wrong arguments.
+var ErrTableUsage = errors.New(`table takes the path of a file, as in table("points.csv"), and then perhaps {skipMissing: "y"} or {skipMissing: ["t", "y"]}`)
 
 // A Start is a starting point as it was written.
 type Start struct {

@@ -11,7 +11,7 @@ import (
 	"github.com/cgrun/cgrun/internal/text"
 )
 
-var promiseType = reflect.TypeFor[*goja.Promise]()
+var promiseType, proxyType = reflect.TypeFor[*goja.Promise](), reflect.TypeFor[goja.Proxy]()
 
 // describe says what kind of value this is, without running any of the script.
 func describe(v goja.Value) string {
@@ -25,6 +25,8 @@ func describe(v goja.Value) string {
 		return "a BigInt"
 	case !isObject:
 		return v.String()
+	case object.ExportType() == proxyType:
+		return "a proxy"
 	case object.ClassName() == "Array":
 		return "an array"
 	case object.ClassName() == "Function":
@@ -61,7 +63,7 @@ func (r *runtime) explain(err error) error {
 			}
 		}
 		if name, ok := strings.CutSuffix(strings.TrimPrefix(message, "ReferenceError: "), " is not defined"); ok &&
-			r.Get("Math").ToObject(r.Runtime).Get(name) != nil {
+			goja.New().Get("Math").(*goja.Object).Get(name) != nil { // the script may have replaced its own
 			message += "; did you mean Math." + name + "?"
 		}
 		cause = errors.New(message)

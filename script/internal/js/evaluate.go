@@ -112,7 +112,8 @@ func (e *evaluator) begin() (err error) {
 }
 
 func (e *evaluator) counted(in *instance) autodiff.Function {
-	return func(x []float64) (float64, error) {
+	return func(x []float64) (_ float64, err error) {
+		defer e.script.contain(&err)
 		e.calls.Add(1)
 		return in.value(x)
 	}

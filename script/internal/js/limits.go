@@ -1,8 +1,11 @@
 package js
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"math"
+	goruntime "runtime"
 	"runtime/metrics"
 	"sync"
 	"sync/atomic"
@@ -13,16 +16,23 @@ import (
 
 // Limits on a script's memory, in bytes. goja has none of its own.
 const (
-	maxHeap        = 2 << 30 // growth of the process's heap since the script was loaded
-	heapPerUnknown = 2 << 10 // allowed on top of that
-	maxStack       = 200 << 20
-	maxBuffer      = 1 << 30 // of one typed array
+	maxHeap        = 2 << 30   // growth of the process's heap while the script is in use
+	heapPerUnknown = 2 << 10   // allowed on top of that
+	maxStack       = 200 << 20 // growth of its stacks within one call
+	maxBuffer      = 1 << 30   // of one typed array
 )
 
-func memoryInUse() (heap, stacks uint64) {
-	samples := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}, {Name: "/memory/classes/heap/stacks:bytes"}}
+// The process's memory, by the names of package metrics.
+const (
+	heapBytes  = "/memory/classes/heap/objects:bytes" // garbage included
+	liveBytes  = "/gc/heap/live:bytes"                // at the last collection
+	stackBytes = "/memory/classes/heap/stacks:bytes"
+)
+
+func measure(name string) uint64 {
+	samples := []metrics.Sample{{Name: name}}
 	metrics.Read(samples)
-	return samples[0].Value.Uint64(), samples[1].Value.Uint64()
+	return samples[0].Value.Uint64()
 }
 
 // limitBuffers refuses a typed array that is too large. It would be one
@@ -66,6 +76,7 @@ type watchdog struct {
 	runtimes  []*runtime
 	stopped   error
 	checked   time.Time
+	heap      uint64 // in use before the first call
 	abandoned atomic.Bool
 }
 
@@ -98,19 +109,37 @@ func (w *watchdog) stop(cause error) {
 	}
 }
 
-func (w *watchdog) checkMemory() error {
-	if time.Since(w.checked) < watchInterval/2 {
+func (w *watchdog) checkHeap() error {
+	limit := cmp.Or(w.script.env.MaxHeap, maxHeap+heapPerUnknown*int64(w.n))
+	if w.trusted || limit < 0 || time.Since(w.checked) < watchInterval/2 {
 		return nil
 	}
 	w.checked = time.Now()
-	limit := uint64(maxHeap + heapPerUnknown*w.n)
-	switch heap, stacks := memoryInUse(); {
-	case stacks > maxStack:
+	most := w.heap + uint64(limit)
+	if measure(heapBytes) <= most {
+		return nil
+	}
+	if goruntime.GC(); measure(liveBytes) <= most {
+		return nil
+	}
+	return fmt.Errorf("%s is past the memory limit of %d MB", w.script.source.Name, limit>>20)
+}
+
+// checkStacks keeps the least that the stacks have taken during a call.
+func (w *watchdog) checkStacks(least *uint64) error {
+	stacks := measure(stackBytes)
+	if *least = min(*least, stacks); stacks > *least+maxStack {
 		return fmt.Errorf("%s: a built-in function recursed past the limit on the stack; is a structure cyclic, or nested very deeply?", w.script.source.Name)
-	case heap > w.script.heap+limit && !w.trusted:
-		return fmt.Errorf("%s is past the memory limit of %d MB", w.script.source.Name, limit>>20)
 	}
 	return nil
+}
+
+// contain is deferred where a script runs on a goroutine of the host's making, whose
+// panic no caller could recover.
+func (s *Script) contain(err *error) {
+	if fault := recover(); fault != nil {
+		*err = fmt.Errorf("%s made the JavaScript engine fail, with a %T", s.source.Name, fault)
+	}
 }
 
 // doHere runs code on the goroutine of the script that it was called from.
@@ -140,8 +169,16 @@ func (w *watchdog) do(ctx context.Context, code func() error) error {
 	if w.abandoned.Load() {
 		return fmt.Errorf("%s is stuck in an earlier call", w.script.source.Name)
 	}
-	done := make(chan error, 1)
-	go func() { done <- code() }()
+	if w.heap == 0 {
+		w.heap = measure(heapBytes)
+	}
+	done, stacks := make(chan error, 1), uint64(math.MaxUint64)
+	go func() {
+		var err error
+		defer func() { done <- err }()
+		defer w.script.contain(&err)
+		err = code()
+	}()
 	ticker := time.NewTicker(watchInterval)
 	defer ticker.Stop()
 	var cause error
@@ -151,11 +188,11 @@ func (w *watchdog) do(ctx context.Context, code func() error) error {
 			if err != nil {
 				return err
 			}
-			return w.checkMemory()
+			return w.checkHeap()
 		case <-ctx.Done():
 			cause = ctx.Err()
 		case <-ticker.C:
-			cause = w.checkMemory()
+			cause = cmp.Or(w.checkStacks(&stacks), w.checkHeap())
 		}
 	}
 	w.stop(cause)

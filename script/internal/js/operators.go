@@ -56,12 +56,12 @@ var binaryOperators = map[token.Token]*operator{
 	token.NOT_EQUAL:        comparison("!=", func(a, b float64) bool { return a != b }),
 	token.STRICT_NOT_EQUAL: comparison("!==", func(a, b float64) bool { return a != b }),
 
-	token.AND:                  comparison("&", nil),
-	token.OR:                   comparison("|", nil),
-	token.EXCLUSIVE_OR:         comparison("^", nil),
-	token.SHIFT_LEFT:           comparison("<<", nil),
-	token.SHIFT_RIGHT:          comparison(">>", nil),
-	token.UNSIGNED_SHIFT_RIGHT: comparison(">>>", nil),
+	token.AND:                  bitwise("&"),
+	token.OR:                   bitwise("|"),
+	token.EXCLUSIVE_OR:         bitwise("^"),
+	token.SHIFT_LEFT:           bitwise("<<"),
+	token.SHIFT_RIGHT:          bitwise(">>"),
+	token.UNSIGNED_SHIFT_RIGHT: bitwise(">>>"),
 }
 
 var unaryOperators = map[token.Token]*operator{
@@ -79,3 +79,6 @@ func power(a, b float64) float64 {
 	}
 	return math.Pow(a, b)
 }
+
+// bitwise is an operator whose result has no slope, and which the script's own runtime computes.
+func bitwise(symbol string) *operator { return comparison(symbol, nil) }

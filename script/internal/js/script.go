@@ -33,7 +33,6 @@ type Script struct {
 	program   *goja.Program
 	functions []string // those declared at the top level
 	ownN      bool     // its n is not the number of unknowns
-	heap      uint64   // in use before the script ran
 
 	traced func() (*tracedProgram, error)
 	tables tables
@@ -49,7 +48,6 @@ func Compile(source text.Source, env *host.Env) (*Script, error) {
 		return nil, fmt.Errorf("%s is empty: it holds no script", source.Name)
 	}
 	s := &Script{source: source, env: env, code: source.Text}
-	s.heap, _ = memoryInUse()
 	tree, err := s.parse()
 	if loaderFor(source.Name) == typeScript || usesModules.MatchString(source.Text) && (err != nil || strings.Contains(source.Text, "require")) {
 		if s.bundle, err = makeBundle(source, env); err != nil {

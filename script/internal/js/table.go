@@ -10,6 +10,7 @@ import (
 	"github.com/dop251/goja"
 
 	"github.com/cgrun/cgrun/internal/table"
+	"github.com/cgrun/cgrun/script/internal/host"
 )
 
 // tables are the files that a script has read, shared by its runtimes.
@@ -22,9 +23,9 @@ type tables struct {
 // columns. The array has each column by name too.
 func (r *runtime) table(call goja.FunctionCall) goja.Value {
 	if !goja.IsString(call.Argument(0)) {
-		r.throw(errors.New(`table takes the path of a file, as in table("points.csv")`))
+		r.throw(host.ErrTableUsage)
 	}
-	t, err := r.script.readTable(call.Argument(0).String())
+	t, err := r.script.readTable(call.Argument(0).String(), r.columnsToSkipBy(call.Argument(1)))
 	if err != nil {
 		r.throw(err)
 	}
@@ -41,18 +42,39 @@ func (r *runtime) table(call goja.FunctionCall) goja.Value {
 	return array
 }
 
-func (s *Script) readTable(path string) (*table.Table, error) {
+// columnsToSkipBy reads the options of table. It ignores the index that map would pass.
+func (r *runtime) columnsToSkipBy(options goja.Value) (names []string) {
+	if goja.IsUndefined(options) || goja.IsNumber(options) {
+		return nil
+	}
+	object, ok := options.(*goja.Object)
+	if !ok || !slices.Equal(object.Keys(), []string{"skipMissing"}) {
+		r.throw(host.ErrTableUsage)
+	}
+	given := object.Get("skipMissing")
+	if goja.IsString(given) {
+		return []string{given.String()}
+	}
+	if r.ExportTo(given, &names) != nil {
+		r.throw(host.ErrTableUsage)
+	}
+	return names
+}
+
+func (s *Script) readTable(path string, skip []string) (*table.Table, error) {
 	s.tables.mu.Lock()
 	defer s.tables.mu.Unlock()
-	if t := s.tables.byPath[path]; t != nil {
-		return t, nil
+	if s.tables.byPath[path] == nil {
+		t, err := s.env.Table(path, s.code)
+		if err != nil {
+			return nil, err
+		}
+		if s.tables.byPath == nil {
+			s.tables.byPath = map[string]*table.Table{}
+		}
+		s.tables.byPath[path] = t
 	}
-	t, err := s.env.Table(path, s.code)
-	if s.tables.byPath == nil {
-		s.tables.byPath = map[string]*table.Table{}
-	}
-	s.tables.byPath[path] = t
-	return t, err
+	return s.tables.byPath[path].SkipMissing(skip)
 }
 
 // A tableView converts columns as they are first used.

@@ -107,8 +107,7 @@ func (t *tracer) trace(x []float64, f float64, grad []float64) error {
 	case result.other != nil || !(math.Abs(result.number-f) <= 1e-14*math.Abs(f)):
 		return fmt.Errorf("%s: %w", name, untraceable(fmt.Sprintf("this script: a plain run gives %v, but the traced run gives %s", f, describe(t.plain(t.box(result))))))
 	}
-	t.tape.Gradient(result.name, grad)
-	return nil
+	return t.tape.Gradient(result.name, grad)
 }
 
 func (t *tracer) call() (result operand, err error) {

@@ -1,0 +1,130 @@
+package script
+
+import (
+	"fmt"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/cgrun/cgrun/engine"
+)
+
+// outcome minimises a formula, perhaps with a rule, and returns all that is said.
+func outcome(t *testing.T, source, ruleName, rule string, options Options) string {
+	var said strings.Builder
+	options.Warn = func(message string) { fmt.Fprintln(&said, "warning:", message) }
+	var settings engine.Settings
+	var result engine.Result
+	p, err := Parse(t.Context(), "f", source, options)
+	if err == nil && rule != "" {
+		settings.Rule, err = ParseRule(t.Context(), ruleName, rule, options)
+	}
+	if err == nil {
+		result, err = p.Minimize(t.Context(), settings)
+	}
+	return fmt.Sprint(said.String(), result.Message, err)
+}
+
+func TestHabitsFromElsewhereAreToldWhatToType(t *testing.T) {
+	for source, want := range map[string]string{
+		"x^2 + y^2 - 2xy":         "or 2*x*y",
+		"(r - 2*PI)^2":            "PI is an unknown; the constant is pi",
+		"sin^2(x)":                "write sin(…)^2",
+		"let f(t) = t^2; f(x)":    "cannot define functions",
+		"sum(i = 1..n, x(i))":     "sum(i in 1..n, …)",
+		"prod(k in 1:n, x(k))":    "prod(k in 1..n, …)",
+		"||x||^2":                 "write norm(…)",
+		"x'*x":                    "dot(a, b)",
+		"sum(r in [{t: 1}], r*a)": "hide an unknown",
+	} {
+		if got := outcome(t, source, "", "", Options{}); !strings.Contains(got, want) {
+			t.Errorf("%s: got %s", source, got)
+		}
+	}
+	if got := outcome(t, "sum(x)*n", "", "", Options{N: 2, Set: map[string]float64{"n": 5}}); !strings.Contains(got, "cannot set n") {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestARuleThatIsLikelyASlipGetsAWarning(t *testing.T) {
+	for _, c := range []struct{ name, rule, want string }{
+		{"r", "g*y/(d*y)", "element by element"},
+		{"r", "dot(g_k, y)", "a rule has g, g0"},
+		{"r", "0/0", "NaN step after step"},
+		{"r.js", "const beta = ({g, y, d}) => g*y/(d*y)", "NaN step after step"},
+		{"r", "sum(g*y)/sum(d*y)", ""},
+		{"r", "-g + max(0, sum(g*y)/sum(d*y))*d", ""},
+	} {
+		got := outcome(t, "sum(i in 1..n, i*(x(i) - 1)^4 + x(i)^2)", c.name, c.rule, Options{N: 9})
+		if !strings.Contains(got, c.want) || c.want == "" && strings.Contains(got, "warning") {
+			t.Errorf("%s: got %s", c.rule, got)
+		}
+	}
+}
+
+func TestAFitThatLikelyEndedOnNoMinimumSaysSo(t *testing.T) {
+	for source, want := range map[string]string{
+		"sum(t in 0..9, (5*exp(-1.5*t) + 2*exp(-0.15*t) - a*exp(-j*t) - b*exp(-k*t))^2)": "kept a and b equal",
+		"sum(t in 535..545, (9 - c - a*exp(-(t - m)^2) - (t == 540))^2)":                 "did not move a, m",
+		"(a - 3)^2 + (b - 3)^2": "≤ 1e-06.<nil>",
+	} {
+		if got := outcome(t, source, "", "", at(1)); !strings.Contains(got, want) {
+			t.Errorf("%s: got %s", source, got)
+		}
+	}
+}
+
+func TestRowsWithAMissingValueCanBeSkipped(t *testing.T) {
+	options := Options{X0: vector{1}, ReadFile: from(files{"d.csv": "t,y\n1,2\n2,\n,8\n4,NA\n5,16\n"})}
+	for name, source := range map[string]string{
+		"f": `a*sum(table("d.csv"%s).y)`, "f.js": `const f = x => x[0]*table("d.csv"%s).y.reduce((a, b) => a + b)`,
+	} {
+		for more, want := range map[string]float64{`, {skipMissing: "y"}`: 26, `, {skipMissing: ["t", "Y"]}`: 18} {
+			if f, _, err := evaluate(name, fmt.Sprintf(source, more), options); f != want {
+				t.Errorf("%s with %s: got %v, %v", name, more, f, err)
+			}
+		}
+		for more, want := range map[string]string{"": `{skipMissing: "y"}`, `, {skip: "y"}`: "table takes", `, {skipMissing: "z"}`: `no column "z"`} {
+			if _, _, err := evaluate(name, fmt.Sprintf(source, more), options); err == nil || !strings.Contains(err.Error(), want) {
+				t.Errorf("%s with %s: got %v", name, more, err)
+			}
+		}
+	}
+}
+
+func TestARowWithALabelLikeACommentIsNeverLostInSilence(t *testing.T) {
+	const source = `(a - sum(table("d.csv").y))^2`
+	if got := outcome(t, source, "", "", Options{ReadFile: from(files{"d.csv": "id,y\n#1,2\n3,4\n"})}); !strings.Contains(got, "d.csv:2: this line is taken as a comment") {
+		t.Errorf("got %s", got)
+	}
+	if f, _, err := evaluate("f", source, Options{ReadFile: from(files{"d.csv": "id,y\n#1,2\n#2,3\n"})}); f != 25 {
+		t.Errorf("got %v, %v", f, err)
+	}
+}
+
+func TestAnOddScriptIsAnErrorAndNoPanic(t *testing.T) {
+	const revoked = "const p = Proxy.revocable({}, {}); p.revoke(); "
+	for _, source := range []string{"Math = undefined; const f = x => y", revoked + "const f = x => p.proxy", revoked + "function f(x) { throw p.proxy }"} {
+		if _, _, err := evaluate("f.js", source, at(1)); err == nil {
+			t.Errorf("%s was accepted", source)
+		}
+	}
+}
+
+func TestOnlyMemoryThatGrowsUnderAScriptCountsAgainstIt(t *testing.T) {
+	const source = "function f(x) { for (let i = 0; i < 2e5; i++) %s; return x[0] }"
+	options := Options{X0: vector{1}, MaxHeap: 32 << 20}
+	p, err := Parse(t.Context(), "f.js", fmt.Sprintf(source, "new Array(20).fill(i)"), options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	hosts := make([]byte, 128<<20)
+	if _, err := p.Objective().Eval(t.Context(), p.X0, nil); err != nil {
+		t.Errorf("garbage, or the host's memory, counted: %v", err)
+	}
+	runtime.KeepAlive(hosts)
+	runtime.GC()
+	if _, _, err := evaluate("f.js", "const kept = [];"+fmt.Sprintf(source, "kept.push(new Array(20).fill(i))"), options); err == nil || !strings.Contains(err.Error(), "memory limit of 32 MB") {
+		t.Errorf("got %v", err)
+	}
+}
