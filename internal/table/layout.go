@@ -228,7 +228,7 @@ func (l *layout) findHeader(lines []string, usage string) {
 // likeData reports whether a cell is a number, or a failed attempt at one.
 func likeData(cell string) bool {
 	bare := strings.TrimLeft(cell, "([+-−.")
-	return Missing(cell) || bare != "" && unicode.IsDigit(rune(bare[0])) || strings.HasPrefix(cell, "#") && strings.ContainsAny(cell, "!?")
+	return Missing(cell) || strings.IndexFunc(bare, unicode.IsDigit) == 0 || strings.HasPrefix(cell, "#") && strings.ContainsAny(cell, "!?")
 }
 
 // warnAbove notes the first line above the header that begins like data.

@@ -117,3 +117,13 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestAFirstRowInOtherDigitsIsNotTakenForTheHeader(t *testing.T) {
+	table, err := Parse(text.Source{Name: "d.csv", Text: "v\n１.５\n2\n"}, "")
+	if err == nil {
+		_, err = table.Vector()
+	}
+	if err == nil || !strings.Contains(err.Error(), "d.csv:2") {
+		t.Errorf("got %v", err)
+	}
+}
