@@ -20,9 +20,12 @@ type operation struct {
 	commutes bool
 }
 
+// callCost is the cost of a function or a power, where that of arithmetic is 1.
+const callCost = 8
+
 func (op *operation) cost() int {
 	if unicode.IsLetter(rune(op.name[0])) || op == opPow {
-		return 8
+		return callCost
 	}
 	return 1
 }

@@ -70,7 +70,8 @@ func (g *Graph) schedule(targets ...*Node) *block.Program {
 	return &s.program
 }
 
-// Tables save time, but no formula needs them, so their memory is limited.
+// Tables save time, but no formula needs them, so their memory is limited. One
+// may pass maxTable only if it saves a call of a function, which can cost a hundred loads.
 const maxTable, maxTabled = 1 << 22, 1 << 25
 
 // source returns what a loop over a domain computes in place of n: a load, if n
@@ -83,7 +84,7 @@ func (s *scheduler) source(n *Node, in *domain) *Node {
 		return load
 	}
 	if size := s.shape(n.dom).Size; n.dom == in {
-		if n.varies || !s.tables || size > maxTable || s.tabled+size > maxTabled {
+		if n.varies || !s.tables || size > maxTable && n.cost < callCost || s.tabled+size > maxTabled {
 			return n
 		}
 		if s.known[key{kind: kindArray, a: n, b: s.position(in), dom: in}] == nil {
