@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 
@@ -31,7 +32,7 @@ compdef _cgrun cgrun
 `,
 }
 
-var shells = []string{"bash", "fish", "zsh"}
+var shells = slices.Sorted(maps.Keys(completionScripts))
 
 var completionCommand = command{
 	name: "completion", operands: "SHELL", summary: "print the script that completes flags, methods and problems in a shell",

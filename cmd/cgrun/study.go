@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -133,14 +134,14 @@ func (j *studyJob) flags(flags *pflag.FlagSet) {
 
 func (j *studyJob) checkFlags(flags *pflag.FlagSet) (err error) {
 	flags.VisitAll(func(f *pflag.Flag) {
-		forCluster := strings.Contains(" tasks sbatch detach ", " "+f.Name+" ")
+		forCluster := slices.Contains([]string{"tasks", "sbatch", "detach"}, f.Name)
 		switch {
 		case !f.Changed:
 		case forCluster && !j.cluster.enabled:
 			err = fmt.Errorf("--%s needs --slurm", f.Name)
 		case f.Name == "shard" && j.cluster.enabled:
 			err = errors.New("give either --shard or --slurm: Slurm's tasks are shards already")
-		case j.repeat != "" && !forCluster && !strings.Contains(" repeat out jobs shard slurm json quiet ", " "+f.Name+" "):
+		case j.repeat != "" && !forCluster && !slices.Contains([]string{"repeat", "out", "jobs", "shard", "slurm", "json", "quiet"}, f.Name):
 			err = fmt.Errorf("--repeat takes the whole plan from its folder, so %s cannot change it", dashed(f.Name))
 		}
 	})

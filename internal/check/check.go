@@ -38,7 +38,7 @@ func Gradient(ctx context.Context, objective engine.Objective, x []float64) ([]C
 		nearby[i] = v + 0.02*(0.5+random.Float64())*size(v)
 	}
 	all, err := compareAt(ctx, objective, x, "start", random)
-	if err == nil && all == nil {
+	if errors.Is(err, ErrNotFinite) || err == nil && all == nil {
 		err = errors.New("f or its gradient is not finite at the start; " + objective.Explain(ctx, x))
 	}
 	if err != nil {
@@ -64,7 +64,7 @@ func compareAt(ctx context.Context, objective engine.Objective, x []float64, poi
 	for i, v := range g {
 		largest = max(largest, math.Abs(v)*size(x[i]))
 	}
-	if err != nil || !(math.Abs(f) <= math.MaxFloat64) || !(largest <= math.MaxFloat64) && point == "start" {
+	if err != nil || !(math.Abs(f) <= math.MaxFloat64) {
 		return nil, err
 	}
 	if !(largest <= math.MaxFloat64) {

@@ -13,8 +13,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
-	"sync/atomic"
 
 	"github.com/cgrun/cgrun/engine"
 	"github.com/cgrun/cgrun/internal/spec"
@@ -88,22 +86,18 @@ func (p Paper) Reproduce(ctx context.Context) (Comparison, error) {
 		return Comparison{}, err
 	}
 	failures := make([]error, len(cells))
-	var next atomic.Int64
-	var workers sync.WaitGroup
-	for range vec.Threads(0) {
-		workers.Go(func() {
-			for i := int(next.Add(1) - 1); i < len(cells); i = int(next.Add(1) - 1) {
-				cells[i].Ours, failures[i] = p.rerun(ctx, cells[i])
-			}
-		})
-	}
-	workers.Wait()
+	vec.NewTeam(0).Run(eachCell(func(i int) { cells[i].Ours, failures[i] = p.rerun(ctx, cells[i]) }), len(cells))
 	c := Comparison{Paper: p, Second: p.second, Cells: cells}
 	for _, cell := range cells {
 		c.count(cell)
 	}
 	return c, cmp.Or(ctx.Err(), cmp.Or(failures...))
 }
+
+// eachCell is a vec.Job whose chunks are cells.
+type eachCell func(i int)
+
+func (do eachCell) Chunk(_, i int) { do(i) }
 
 func (c *Comparison) count(cell Cell) {
 	switch {

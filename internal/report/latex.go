@@ -94,11 +94,12 @@ func (s *sheet) methodsAcross() int {
 	for _, length := range labels {
 		taken += padding + letterWidth*float64(length)
 	}
+	lines := slices.Concat(s.body, s.foot)
 	for i, name := range s.methods {
 		width := 0.0
 		for column := range s.metrics {
 			digits := 0
-			for _, l := range slices.Concat(s.body, s.foot) {
+			for _, l := range lines {
 				digits = max(digits, len(l.cells[i][column].text))
 			}
 			width += padding + digitWidth*float64(digits)

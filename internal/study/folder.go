@@ -34,6 +34,10 @@ func (f Folder) has(name string) bool {
 	return err == nil
 }
 
+func notOurs(path string) error {
+	return fmt.Errorf("%s is not from a study, and would be overwritten; choose another --out", path)
+}
+
 // Claim creates the folder if need be, and locks it against other studies. Shards
 // with different names may share it; "" claims all of it. The system drops the locks
 // of a process that dies.
@@ -41,7 +45,7 @@ func (f Folder) Claim(shard string) (release func(), err error) {
 	_, noPlan := f.ReadPlan()
 	for _, name := range []string{planFile, resultsFile, "table.tex", "table.md", "report.html"} {
 		if f.has(name) && noPlan != nil && !f.has(journalDir) {
-			return nil, fmt.Errorf("%s is not from a study, and would be overwritten; choose another --out", f.Path(name))
+			return nil, notOurs(f.Path(name))
 		}
 	}
 	if err := os.MkdirAll(f.Path(lockDir), 0o777); err != nil {

@@ -83,7 +83,7 @@ func readJournal(r io.Reader, use func(key string, outcome report.Outcome)) (len
 		e := entry{Row: report.Row{Outcome: report.Unknown("", "")}}
 		torn := json.Unmarshal(line, &e) != nil
 		if e.Format > Format {
-			return length, fmt.Errorf("it has format %d, from a newer cgrun; this one reads up to %d", e.Format, Format)
+			return length, tooNew(e.Format)
 		}
 		if !torn && e.Format > 0 && e.Status != "" {
 			use(e.Key, e.Outcome)

@@ -27,6 +27,10 @@ import (
 // Format is the version of a study folder's files.
 const Format = 1
 
+func tooNew(format int) error {
+	return fmt.Errorf("it has format %d, from a newer cgrun; this one reads up to %d", format, Format)
+}
+
 // A Plan is every run of a study. Run number i is method i mod len(Methods) on case
 // i / len(Methods).
 type Plan struct {
@@ -94,7 +98,7 @@ const standardStart = "standard"
 
 func (p *Plan) check() error {
 	if p.Format > Format {
-		return fmt.Errorf("it has format %d, from a newer cgrun; this one reads up to %d", p.Format, Format)
+		return tooNew(p.Format)
 	}
 	sound := p.Format >= 1 && p.Runs() > 0
 	for _, c := range p.Cases {
@@ -183,8 +187,11 @@ func (p *Plan) Cost(i int) float64 {
 // first, each to the task that has least (Graham 1969). The result depends only on
 // the plan and the runs.
 func (p *Plan) Pack(runs []int, tasks int) [][]int {
-	byCost := slices.Clone(runs)
-	slices.SortStableFunc(byCost, func(a, b int) int { return cmp.Compare(p.Cost(b), p.Cost(a)) })
+	byCost, costs := slices.Clone(runs), make([]float64, p.Runs())
+	for _, run := range runs {
+		costs[run] = p.Cost(run)
+	}
+	slices.SortStableFunc(byCost, func(a, b int) int { return cmp.Compare(costs[b], costs[a]) })
 	packed, loads := make([][]int, min(tasks, len(runs))), make([]float64, min(tasks, len(runs)))
 	for _, run := range byCost {
 		lightest := 0
@@ -193,7 +200,7 @@ func (p *Plan) Pack(runs []int, tasks int) [][]int {
 				lightest = task
 			}
 		}
-		packed[lightest], loads[lightest] = append(packed[lightest], run), loads[lightest]+p.Cost(run)
+		packed[lightest], loads[lightest] = append(packed[lightest], run), loads[lightest]+costs[run]
 	}
 	for _, task := range packed {
 		slices.Sort(task) // so that runs on one case share its compiled form

@@ -28,7 +28,7 @@ func (r *Results) Report(dir, baseline string) error {
 	if old, err := os.Open(filepath.Join(dir, resultsFile)); err == nil {
 		ours := report.HasOurHeader(old)
 		if _ = old.Close(); !ours && !Folder(dir).has(planFile) {
-			return fmt.Errorf("%s is not from a study, and would be overwritten; choose another --out", old.Name())
+			return notOurs(old.Name())
 		}
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {

@@ -144,8 +144,6 @@ func (e *execution) loadProblem(ctx context.Context) (*script.Problem, error) {
 	return script.Parse(ctx, p.Builtin, string(content), options)
 }
 
-var errNoCopy = fmt.Errorf("is missing (%w)", fs.ErrNotExist)
-
 const builtinPrefix = "built-in:"
 
 // options make a run read the folder's copies, and an inspection make them.
@@ -158,7 +156,7 @@ func (e *execution) options(sources Sources) script.Options {
 	if !e.Inspect {
 		options.ReadFile = func(path string, _ int) ([]byte, error) {
 			if sources[path] == "" {
-				return nil, fmt.Errorf("%s was not read when the study was planned, so its copy %w; read it at the top level of the script", path, errNoCopy)
+				return nil, fmt.Errorf("%s was not read when the study was planned, so its copy is missing (%w); read it at the top level of the script", path, fs.ErrNotExist)
 			}
 			return e.folder.source(sources[path])
 		}

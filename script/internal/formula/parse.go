@@ -22,6 +22,7 @@ import (
 // A File is a parsed formula: some definitions, and then its value.
 type File struct {
 	source text.Source
+	typed  []rune  // the source, and a blank for its end
 	origin []int32 // for each character that expr read, its place in the source
 	env    *host.Env
 	lets   []*ast.VariableDeclaratorNode
@@ -45,7 +46,7 @@ func Parse(source text.Source, env *host.Env) (*File, error) {
 	if strings.TrimSpace(tidied) == "" {
 		return nil, fmt.Errorf("%s is empty: it holds no formula", source.Name)
 	}
-	f := &File{source: source, origin: origin, env: env, tables: map[string]*table.Table{}}
+	f := &File{source: source, typed: []rune(source.Text + " "), origin: origin, env: env, tables: map[string]*table.Table{}}
 	config := conf.CreateNew()
 	config.MaxNodes = maxSyntax
 	tree, err := parser.ParseWithConfig(strings.TrimRight(tidied, "; \n"), config)
@@ -105,7 +106,7 @@ func (f *File) place(at int) text.Place {
 }
 
 // typedAt returns the character of the source that one which expr read stands for.
-func (f *File) typedAt(at int) rune { return []rune(f.source.Text + " ")[f.origin[at]] }
+func (f *File) typedAt(at int) rune { return f.typed[f.origin[at]] }
 
 // let returns the last top-level definition of a name, or nil.
 func (f *File) let(name string) (found *ast.VariableDeclaratorNode) {
